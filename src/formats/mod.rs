@@ -1,0 +1,1 @@
+//! Readers and writers of the data formats of other tools: text in, plain data out.

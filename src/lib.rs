@@ -1,0 +1,21 @@
+//! Satis compiles games with temporal and quantitative goals into proven controllers.
+
+mod aggregate;
+mod diagnostic;
+mod graph;
+mod limits;
+mod number;
+mod player;
+mod text;
+
+mod formula;
+
+mod formats;
+
+mod ltl;
+
+mod comparator;
+
+mod solve;
+
+mod inclusion;

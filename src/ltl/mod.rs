@@ -1,0 +1,1 @@
+//! Translates temporal formulas into deterministic parity automata, lazily.

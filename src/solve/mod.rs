@@ -1,0 +1,3 @@
+//! Decides games.
+
+pub(crate) mod parity;
