@@ -7,6 +7,7 @@ mod limits;
 mod number;
 mod player;
 mod text;
+mod weighted;
 
 mod formula;
 
