@@ -10,7 +10,7 @@ use crate::limits::{Exhausted, Limit};
 use crate::number::{self, Rational};
 
 /// The bits that a debt times the discount's numerator may take, which leaves room for a sum in an `i128`.
-const DEBT_BITS: u64 = 124;
+pub(super) const DEBT_BITS: u64 = 124;
 
 /// A whole number of the comparator's units, or a settled outcome. Less is better for the sum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -80,6 +80,18 @@ impl Comparator {
         rounding: Rounding,
     ) -> Result<Comparator, Exhausted> {
         let common = number::common_unit(weights.iter().chain([bound]));
+        Comparator::on_grid(common, weights, discount, bound, precision, rounding)
+    }
+
+    /// Like [`Comparator::new`], given a unit of which every weight and the bound are multiples.
+    pub(super) fn on_grid(
+        common: Rational,
+        weights: &[Rational],
+        discount: &Rational,
+        bound: &Rational,
+        precision: Option<&Rational>,
+        rounding: Rounding,
+    ) -> Result<Comparator, Exhausted> {
         let doublings =
             precision.map_or(0, |precision| number::floor_log2(&((discount - Rational::one()) * precision / &common)));
         let exact = discount.is_integer() && doublings <= 0;
@@ -119,16 +131,29 @@ impl Comparator {
     /// The debt after the weight at `index` of the list that the comparator was made from.
     #[inline]
     pub fn step(&self, debt: Debt, index: usize) -> Debt {
+        self.pay(debt, self.payments[index])
+    }
+
+    /// The debt after a weight that is given in units, times the discount's numerator.
+    #[inline]
+    pub(super) fn pay(&self, debt: Debt, payment: i128) -> Debt {
         if !debt.is_open() {
             return debt;
         }
-        let owed = self.numerator * debt.0 - self.payments[index];
+        let owed = self.numerator * debt.0 - payment;
         let next = match self.rounding {
             _ if self.denominator == 1 => owed,
             Rounding::Up => Integer::div_ceil(&owed, &self.denominator),
             Rounding::Down => Integer::div_floor(&owed, &self.denominator),
         };
         Debt(next).settled(self.least, self.most)
+    }
+
+    /// The greatest debt that `payment` turns into at most `next`, which must be payable.
+    pub(super) fn greatest_before(&self, next: Debt, payment: i128) -> Debt {
+        let spare = if self.rounding == Rounding::Up { 0 } else { self.denominator - 1 };
+        let owed = self.denominator * next.0.max(self.least.0 - 1) + spare + payment;
+        Debt(Integer::div_floor(&owed, &self.numerator)).min(self.most).settled(self.least, self.most)
     }
 
     /// Whether no debt is ever rounded.
@@ -153,7 +178,7 @@ impl Comparator {
     }
 }
 
-fn saturate(whole: &Rational) -> i128 {
+pub(super) fn saturate(whole: &Rational) -> i128 {
     whole.numer().to_i128().unwrap_or(if whole.is_negative() { i128::MIN } else { i128::MAX })
 }
 
