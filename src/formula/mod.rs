@@ -1,6 +1,15 @@
 //! Temporal formulas over numbered atoms, and the outside notations for them.
 
+mod automaton;
+pub(crate) mod bdd;
+pub(crate) mod hoa;
+pub(crate) mod spot;
+#[cfg(test)]
+pub(crate) mod testing;
+
 use std::sync::Arc;
+
+pub(crate) use automaton::{Automaton, Edge};
 
 /// A formula of LTL. Cloning shares it. The constructors fold constants and flatten `and` and `or`, and no more:
 /// strategy files hold a fingerprint of this shape.
@@ -31,12 +40,6 @@ pub(crate) enum Shape {
     /// True if the automaton accepts the play, its nth proposition being the nth formula, which has no temporal
     /// operator. Never stands under a temporal operator.
     Automaton(Arc<Automaton>, Vec<Formula>),
-}
-
-/// A deterministic automaton with Emerson–Lei acceptance, as read from HOA.
-#[derive(Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Automaton {
-    pub propositions: Vec<String>,
 }
 
 impl Formula {
@@ -131,8 +134,26 @@ impl Formula {
         self.0.depth
     }
 
+    /// Tells shared parts apart in constant time, for as long as the formula lives.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
+    }
+
     pub fn as_constant(&self) -> Option<bool> {
         if let Shape::Constant(value) = self.shape() { Some(*value) } else { None }
+    }
+
+    /// The truth of a formula with no temporal operator.
+    pub fn evaluate(&self, truth: &impl Fn(u32) -> bool) -> bool {
+        match self.shape() {
+            Shape::Constant(value) => *value,
+            Shape::Atom(atom) => truth(*atom),
+            Shape::Not(inner) => !inner.evaluate(truth),
+            Shape::And(operands) => operands.iter().all(|operand| operand.evaluate(truth)),
+            Shape::Or(operands) => operands.iter().any(|operand| operand.evaluate(truth)),
+            Shape::Iff(left, right) => left.evaluate(truth) == right.evaluate(truth),
+            _ => unreachable!("a temporal formula has no truth at a single letter"),
+        }
     }
 
     /// Calls `visit` at each occurrence of an atom, from left to right.

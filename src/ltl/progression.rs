@@ -1,0 +1,160 @@
+//! Formula progression: what is left to satisfy after a letter, as a decision diagram over subterms.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::terms::class::{CONDITION, COSAFETY};
+use super::terms::{Node, Term, Terms};
+use crate::formula::bdd::{Bdd, Branch, CACHE_ENTRIES, Diagrams, FALSE, TRUE};
+use crate::graph::{Interner, NONE};
+use crate::limits::Exhausted;
+
+/// The variables below this one are the atoms of the letter being read; the others stand for subterms.
+pub(super) const FIRST_SUBTERM: u32 = 1 << 31;
+
+/// A *residual* is a monotone function of subterms. Each of its variables also records whether the nearest fixpoint
+/// around the subterm, itself included, is weak: whether the subterm is presumed true for as long as it is open.
+pub(super) struct Progression {
+    terms: Terms,
+    pub diagrams: Diagrams,
+    letters: Interner<FixedBitSet>,
+    /// The letter being read, or `NONE` to read all letters at once and leave the atoms as variables.
+    letter: u32,
+    /// By letter and residual.
+    successors: FxHashMap<(u32, Bdd), Bdd>,
+    /// By subterm and presumption: the letter that it was last unfolded on, and the result.
+    unfolded: Vec<Option<(u32, Bdd)>>,
+    residuals: FxHashMap<(Term, bool), Bdd>,
+    debts: FxHashMap<Bdd, Bdd>,
+}
+
+impl Progression {
+    pub fn new(terms: Terms, diagrams: Diagrams) -> Progression {
+        let (letters, successors, residuals, debts) = Default::default();
+        let unfolded = vec![None; 2 * terms.len()];
+        Progression { terms, diagrams, letters, letter: NONE, successors, unfolded, residuals, debts }
+    }
+
+    pub fn is(&self, term: Term, classes: u8) -> bool {
+        self.terms.is(term, classes)
+    }
+
+    /// Sets the letter that later calls read: this one, or all at once.
+    pub fn read(&mut self, letter: Option<&FixedBitSet>) {
+        self.diagrams.renew();
+        if self.successors.len() > CACHE_ENTRIES {
+            self.successors.clear();
+            self.letters = Interner::default();
+            self.unfolded.fill(None);
+        }
+        self.letter = letter
+            .map_or(NONE, |letter| self.letters.find(letter).unwrap_or_else(|| self.letters.intern(letter.clone())));
+    }
+
+    pub fn residual(&mut self, term: Term, presumed: bool) -> Result<Bdd, Exhausted> {
+        if let Some(&known) = self.residuals.get(&(term, presumed)) {
+            return Ok(known);
+        }
+        let residual = match self.terms.node(term).clone() {
+            Node::Constant(value) => Bdd::from(value),
+            Node::Junction(is_and, operands) if !self.terms.is(term, CONDITION) => {
+                let operands = operands.iter().map(|&operand| self.residual(operand, presumed));
+                let operands = operands.collect::<Result<_, _>>()?;
+                self.diagrams.junction(is_and, operands)?
+            }
+            Node::Fixpoint(fixpoint) => self.diagrams.variable(variable(term, fixpoint.is_weak))?,
+            _ => self.diagrams.variable(variable(term, presumed))?,
+        };
+        self.residuals.insert((term, presumed), residual);
+        Ok(residual)
+    }
+
+    /// Whether the residual of an obligation holds if no open subterm is ever settled.
+    pub fn outlook(&self, residual: Bdd) -> bool {
+        self.diagrams.evaluate(residual, |variable| subterm(variable).1)
+    }
+
+    /// The part of a residual that must be met in finite time: its co-safety subterms, with the others granted.
+    pub fn owed(&mut self, residual: Bdd) -> Result<Bdd, Exhausted> {
+        if let Some(&known) = self.debts.get(&residual) {
+            return Ok(known);
+        }
+        let granted = |variable| (!self.terms.is(subterm(variable).0, COSAFETY)).then_some(true);
+        let owed = self.diagrams.restrict(residual, &granted)?;
+        self.debts.insert(residual, owed);
+        Ok(owed)
+    }
+
+    pub fn successor(&mut self, residual: Bdd) -> Result<Bdd, Exhausted> {
+        if residual <= TRUE {
+            return Ok(residual);
+        }
+        if let Some(&known) = self.successors.get(&(self.letter, residual)) {
+            return Ok(known);
+        }
+        self.diagrams.spend()?;
+        let Branch { variable, low, high } = self.diagrams.branch(residual);
+        let successor = if (low, high) == (FALSE, TRUE) {
+            let (term, presumed) = subterm(variable);
+            self.unfold(term, presumed)?
+        } else {
+            let alone = self.diagrams.variable(variable)?;
+            let (test, low, high) = (self.successor(alone)?, self.successor(low)?, self.successor(high)?);
+            self.diagrams.choose(test, high, low)?
+        };
+        self.successors.insert((self.letter, residual), successor);
+        Ok(successor)
+    }
+
+    /// What `term` leaves to satisfy after the letter.
+    pub fn unfold(&mut self, term: Term, presumed: bool) -> Result<Bdd, Exhausted> {
+        let slot = (variable(term, presumed) - FIRST_SUBTERM) as usize;
+        if let Some((_, known)) = self.unfolded[slot].filter(|&(letter, _)| letter == self.letter) {
+            return Ok(known);
+        }
+        let unfolded = match *self.terms.node(term) {
+            Node::Constant(value) => Bdd::from(value),
+            Node::Literal(atom, value) if self.letter == NONE => {
+                self.diagrams.join(atom, Bdd::from(!value), Bdd::from(value))?
+            }
+            Node::Literal(atom, value) => Bdd::from(self.letters[self.letter].contains(atom as usize) == value),
+            Node::Junction(is_and, _) => self.unfold_junction(is_and, term, presumed)?,
+            Node::Next(inner) => self.residual(inner, presumed)?,
+            Node::Fixpoint(fixpoint) => {
+                let left = self.unfold(fixpoint.left, fixpoint.is_weak)?;
+                let right = self.unfold(fixpoint.right, fixpoint.is_weak)?;
+                let again = self.diagrams.variable(variable(term, fixpoint.is_weak))?;
+                if fixpoint.is_release {
+                    let ends_or_goes_on = self.diagrams.or(left, again)?;
+                    self.diagrams.and(right, ends_or_goes_on)?
+                } else {
+                    let goes_on = self.diagrams.and(left, again)?;
+                    self.diagrams.or(right, goes_on)?
+                }
+            }
+            Node::Automaton(..) => unreachable!("an automaton stands under no temporal operator"),
+        };
+        self.unfolded[slot] = Some((self.letter, unfolded));
+        Ok(unfolded)
+    }
+
+    fn unfold_junction(&mut self, is_and: bool, term: Term, presumed: bool) -> Result<Bdd, Exhausted> {
+        let mut open = vec![];
+        for operand in self.terms.node(term).operands() {
+            match self.unfold(operand, presumed)? {
+                neutral if neutral == Bdd::from(is_and) => {}
+                decisive @ (FALSE | TRUE) => return Ok(decisive),
+                residual => open.push(residual),
+            }
+        }
+        self.diagrams.junction(is_and, open)
+    }
+}
+
+fn variable(term: Term, presumed: bool) -> u32 {
+    FIRST_SUBTERM + 2 * term.0 + u32::from(presumed)
+}
+
+fn subterm(variable: u32) -> (Term, bool) {
+    (Term((variable - FIRST_SUBTERM) / 2), variable % 2 == 1)
+}
