@@ -132,7 +132,7 @@ impl Diagram {
             let sets = self.states.iter().map(|state| state.priority + 1).max().unwrap_or(1);
             let wrap = |inner: String, set: u32| {
                 let inner = if set == 1 { inner } else { format!("({inner})") };
-                if set % 2 == 0 { format!("Inf({set}) | {inner}") } else { format!("Fin({set}) & {inner}") }
+                if set.is_multiple_of(2) { format!("Inf({set}) | {inner}") } else { format!("Fin({set}) & {inner}") }
             };
             _ = writeln!(
                 out,
