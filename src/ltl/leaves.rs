@@ -62,6 +62,28 @@ impl Leaves {
         self.arrive(leaf, state, successors)
     }
 
+    /// Every transition with its letters, while the progression is reading all letters at once.
+    pub fn transitions(&mut self, leaf: u32, state: Local) -> Result<Vec<(Transition, Bdd)>, Exhausted> {
+        let mut transitions = vec![];
+        if let Leaf::Automaton(index) = self.leaves[leaf as usize] {
+            let mut unread = TRUE;
+            for (edge, &label) in
+                self.automata[index as usize].labels[(state - FIRST_UNDECIDED) as usize].iter().enumerate()
+            {
+                let label = self.progression.unfold(label, false)?;
+                transitions.push((self.along(index, state, edge), self.progression.diagrams.and(unread, label)?));
+                unread = self.progression.diagrams.choose(label, FALSE, unread)?;
+            }
+            transitions.push((Transition { target: FALSE, marks: 0 }, unread));
+        } else {
+            let successors = self.successors(leaf, state)?;
+            for &(successors, letters) in self.progression.cases(successors, &mut Default::default())?.iter() {
+                transitions.push((self.arrive(leaf, state, successors)?, letters));
+            }
+        }
+        Ok(transitions)
+    }
+
     pub fn has_mark(&self, leaf: u32, source: Local, transition: Transition, mark: u32) -> bool {
         match self.leaves[leaf as usize] {
             _ if transition.target < FIRST_UNDECIDED => false,

@@ -2,20 +2,27 @@
 //!
 //! A formula is simplified (`lower`, `terms`) and rewritten (`normalise`) into a Boolean condition over leaves
 //! (`decompose`). Each leaf has a simple automaton (`progression`, `leaves`), and their `product` takes its priorities
-//! from the condition's `zielonka` tree.
+//! from the condition's `zielonka` tree. To be printed (`hoa`, `labels`), the automaton is written out in full
+//! (`explore`, `table`) and made smaller (`reduce`).
 
 mod decompose;
+mod explore;
+mod hoa;
+mod labels;
 mod leaves;
 mod lower;
 mod normalise;
 mod product;
 mod progression;
+mod reduce;
+mod table;
 mod terms;
 #[cfg(test)]
 mod tests;
 mod zielonka;
 
 use fixedbitset::FixedBitSet;
+pub(crate) use hoa::to_hoa;
 use leaves::{Leaves, Local, Transition};
 use product::{Product, Reading};
 use progression::Progression;

@@ -1,5 +1,7 @@
 //! Formula progression: what is left to satisfy after a letter, as a decision diagram over subterms.
 
+use std::rc::Rc;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
@@ -10,7 +12,10 @@ use crate::graph::{Interner, NONE};
 use crate::limits::Exhausted;
 
 /// The variables below this one are the atoms of the letter being read; the others stand for subterms.
-pub(super) const FIRST_SUBTERM: u32 = 1 << 31;
+const FIRST_SUBTERM: u32 = 1 << 31;
+
+/// Pairs of residuals, each with the letters that lead to it.
+type Cases = Rc<[((Bdd, Bdd), Bdd)]>;
 
 /// A *residual* is a monotone function of subterms. Each of its variables also records whether the nearest fixpoint
 /// around the subterm, itself included, is weak: whether the subterm is presumed true for as long as it is open.
@@ -104,6 +109,36 @@ impl Progression {
         };
         self.successors.insert((self.letter, residual), successor);
         Ok(successor)
+    }
+
+    /// Splits two successors over all letters into the pairs of residuals that single letters give.
+    pub fn cases(&mut self, pair: (Bdd, Bdd), done: &mut FxHashMap<(Bdd, Bdd), Cases>) -> Result<Cases, Exhausted> {
+        let atom = self.diagrams.branch(pair.0).variable.min(self.diagrams.branch(pair.1).variable);
+        if atom >= FIRST_SUBTERM {
+            return Ok(Rc::new([(pair, TRUE)]));
+        }
+        if let Some(known) = done.get(&pair) {
+            return Ok(known.clone());
+        }
+        let (first, second) = (self.diagrams.cofactors(pair.0, atom), self.diagrams.cofactors(pair.1, atom));
+        let (low, high) = (self.cases((first.0, second.0), done)?, self.cases((first.1, second.1), done)?);
+        let cases = self.join_cases(atom, &low, &high)?;
+        done.insert(pair, cases.clone());
+        Ok(cases)
+    }
+
+    /// Apart from `cases`, to keep the frames of its deep recursion small.
+    #[inline(never)]
+    fn join_cases(&mut self, atom: u32, low: &Cases, high: &Cases) -> Result<Cases, Exhausted> {
+        let low = low.iter().map(|&(pair, letters)| (pair, letters, FALSE));
+        let mut sides: Vec<_> = low.chain(high.iter().map(|&(pair, letters)| (pair, FALSE, letters))).collect();
+        sides.sort_by_key(|&(pair, ..)| pair);
+        let joined = sides.chunk_by(|one, other| one.0 == other.0).map(|sides| {
+            let ((pair, low, _), (_, _, high)) = (sides[0], sides[sides.len() - 1]);
+            self.diagrams.spend()?;
+            Ok((pair, self.diagrams.join(atom, low, high)?))
+        });
+        joined.collect()
     }
 
     /// What `term` leaves to satisfy after the letter.
