@@ -82,16 +82,15 @@ impl Union {
     fn add_discounted(&mut self, inclusion: &Inclusion, discount: &Rational, budget: &Budget) -> Result<(), Exhausted> {
         let Inclusion { left, right, strict } = *inclusion;
         let comparator = Difference::new(&right.weights, &left.weights, discount, None, Rounding::Up)?;
-        let mut pursuit = Pursuit::new(inclusion, &comparator, budget);
-        let unwatched = |state, debts| Watch { state, debts, watched: Box::default() };
-        let initial = left.initial.iter().map(|&state| unwatched(state, pursuit.initial())).collect();
+        let mut pursuit = Pursuit::new(left, right, &comparator, budget);
+        let initial = left.initial.iter().map(|&state| Watch::new(state, pursuit.initial())).collect();
         let expand = |from: &Watch| {
             let edges = if pursuit.is_safe(from.state, &from.debts, strict) { &[] } else { left.leaving(from.state) };
             let mut follow = |edge: &Edge| match strict {
                 true => pursuit.watch(from, edge),
-                false => unwatched(edge.target, pursuit.step(&from.debts, edge)),
+                false => Watch::new(edge.target, pursuit.step(&from.debts, edge)),
             };
-            let accepting = if strict { from.watched.is_empty() } else { from.debts.is_empty() };
+            let accepting = if strict { from.is_breakpoint } else { from.debts.is_empty() };
             (accepting, edges.iter().map(|edge| (edge.letter, follow(edge))).collect())
         };
         self.add(initial, expand, budget)

@@ -1,11 +1,11 @@
-//! Inclusion under one discounted comparator. The search guesses the left run, and keeps for each right state the
+//! Inclusion under one account of debts. The search guesses the left run, and keeps for each right state the
 //! least debt of a run that reaches it. The left side wins outright when that set is empty.
 
-use super::Inclusion;
+use super::account::Account;
 use super::antichain::{Options, Search, cheapest};
-use super::machine::Edge;
+use super::machine::{Edge, Machine};
 use super::simulation::Simulation;
-use crate::comparator::{Debt, Difference};
+use crate::comparator::Debt;
 use crate::limits::{Budget, Exhausted};
 use crate::weighted::Lasso;
 
@@ -18,31 +18,34 @@ const SIMULATION_HEAD_START: usize = 256;
 pub(super) type Debts = Options<u32, Debt>;
 
 /// The right side's runs against one left run.
-pub(super) struct Pursuit<'a> {
-    pub inclusion: &'a Inclusion<'a>,
-    comparator: &'a Difference,
-    simulation: Simulation<'a>,
+pub(super) struct Pursuit<'a, A> {
+    pub left: &'a Machine,
+    pub right: &'a Machine,
+    /// Only left runs count that take a weight of this index or more infinitely often.
+    pub recurring: u32,
+    account: &'a A,
+    simulation: Simulation<'a, A>,
     budget: &'a Budget,
     steps: usize,
 }
 
-impl<'a> Pursuit<'a> {
-    pub fn new(inclusion: &'a Inclusion<'a>, comparator: &'a Difference, budget: &'a Budget) -> Pursuit<'a> {
-        let mut simulation = Simulation::new(inclusion.left, inclusion.right, comparator);
+impl<'a, A: Account> Pursuit<'a, A> {
+    pub fn new(left: &'a Machine, right: &'a Machine, account: &'a A, budget: &'a Budget) -> Self {
+        let mut simulation = Simulation::new(left, right, account);
         simulation.allow(SIMULATION_HEAD_START);
-        Pursuit { inclusion, comparator, simulation, budget, steps: 0 }
+        Pursuit { left, right, recurring: 0, account, simulation, budget, steps: 0 }
     }
 
     pub fn initial(&self) -> Debts {
-        let debt = self.comparator.initial();
-        self.inclusion.right.initial.iter().filter(|_| debt != Debt::UNPAYABLE).map(|&state| (state, debt)).collect()
+        let debt = self.account.initial();
+        self.right.initial.iter().filter(|_| debt != Debt::UNPAYABLE).map(|&state| (state, debt)).collect()
     }
 
     pub fn step(&mut self, debts: &[(u32, Debt)], taken: &Edge) -> Debts {
         let mut next = Vec::with_capacity(2 * debts.len());
         for &(state, debt) in debts {
-            for edge in self.inclusion.right.reading(state, taken.letter) {
-                let debt = self.comparator.step(debt, edge.weight, taken.weight);
+            for edge in self.right.reading(state, taken.letter) {
+                let debt = self.account.step(debt, edge.weight, taken.weight);
                 next.extend((debt != Debt::UNPAYABLE).then_some((edge.target, debt)));
             }
         }
@@ -66,15 +69,15 @@ impl<'a> Pursuit<'a> {
         }
     }
 
-    /// A word on which the left side is ahead by the comparator's account, found from a shortest prefix that shows it.
+    /// A word on which the left side is ahead by the account, found from a shortest prefix that shows it.
     pub fn find_lead(&mut self) -> Result<Option<Lasso<u32>>, Exhausted> {
-        let left = self.inclusion.left;
+        let (left, recurring) = (self.left, self.recurring);
         let mut search = Search::new();
         for &state in &left.initial {
             search.offer(state, self.initial(), None);
         }
         let finish = |mut prefix: Vec<u32>, state| {
-            let rest = left.continuation(state);
+            let rest = left.continuation(state, recurring);
             prefix.extend(rest.prefix);
             Ok(Some(Lasso { prefix, cycle: rest.cycle }))
         };

@@ -2,11 +2,13 @@
 
 use num_traits::{One, Zero};
 
+use super::account::Stepwise;
 use super::debts::Pursuit;
+use super::simulation::Simulation;
 use super::witness::{Judge, Witness};
 use super::{Finding, Inclusion, Stop, buchi, extreme, pairs};
 use crate::aggregate::{Aggregate, Extreme};
-use crate::comparator::{Difference, Rounding};
+use crate::comparator::{Debt, Difference, Rounding};
 use crate::limits::{Budget, Exhausted, Limit};
 use crate::number::{self, Rational};
 use crate::weighted::Lasso;
@@ -15,6 +17,9 @@ use crate::weighted::Lasso;
 const FIRST_DIVISIONS: u32 = 16;
 /// What an exact search may store before the other direction gets its turn.
 const FIRST_TURN: usize = 20_000;
+
+/// The work of the first try at a simulation, for each transition of the two automata.
+const GLANCE: usize = 64;
 
 pub(super) enum Progress {
     Holds,
@@ -36,13 +41,15 @@ pub(super) struct Decision<'a> {
     judge: Judge<'a>,
     finest: &'a Rational,
     stage: Stage,
+    is_fresh: bool,
     /// The left side is proven to exceed the right by less than this.
     pub margin: Option<Rational>,
 }
 
 impl<'a> Decision<'a> {
     pub fn new(judge: Judge<'a>, finest: &'a Rational, takes_turns: bool) -> Decision<'a> {
-        let mut decision = Decision { judge, finest, stage: Stage::Exact { is_brief: takes_turns }, margin: None };
+        let mut decision =
+            Decision { judge, finest, stage: Stage::Exact { is_brief: takes_turns }, is_fresh: true, margin: None };
         if let Aggregate::Discounted(discount) = decision.judge.aggregate
             && !(discount.is_integer() && decision.comparator(discount, None, Rounding::Up).is_ok())
         {
@@ -56,9 +63,8 @@ impl<'a> Decision<'a> {
     }
 
     pub fn advance(&mut self) -> Progress {
-        let Inclusion { left, right, strict } = self.judge.inclusion;
-        if left == right && !strict {
-            return Progress::Holds;
+        if std::mem::take(&mut self.is_fresh) {
+            return self.glance();
         }
         let error = match self.attempt() {
             Ok(progress) => return progress,
@@ -73,6 +79,26 @@ impl<'a> Decision<'a> {
             Stage::Simulated(first) => return Progress::Stopped(first),
         };
         Progress::Continues
+    }
+
+    /// Tries what is cheap and settles most comparisons.
+    fn glance(&self) -> Progress {
+        let Inclusion { left, right, strict } = *self.judge.inclusion;
+        let account = Stepwise::new(self.judge.inclusion);
+        let mut simulation = Simulation::new(left, right, &account);
+        simulation.allow(GLANCE * (left.edges.len() + right.edges.len()) + 1);
+        let starts: Vec<_> = right.initial.iter().map(|&state| (state, Debt(0))).collect();
+        if left == right && !strict || left.initial.iter().all(|&state| simulation.covers(state, &starts, 0)) {
+            return Progress::Holds;
+        }
+        // The exact search for sums comes upon a short word sooner than trying words does.
+        let is_exact_sum =
+            matches!((self.judge.aggregate, &self.stage), (Aggregate::Discounted(_), Stage::Exact { .. }));
+        if is_exact_sum {
+            Progress::Continues
+        } else {
+            self.judge.try_short_words(usize::MAX).map_or(Progress::Continues, Progress::Fails)
+        }
     }
 
     fn attempt(&mut self) -> Result<Progress, Exhausted> {
@@ -137,7 +163,7 @@ impl<'a> Decision<'a> {
 
     /// A lead is looked for first even where a tie would do, since that search is breadth-first and prunes more.
     fn search(&self, comparator: &Difference, budget: &Budget) -> Result<Option<Lasso<u32>>, Exhausted> {
-        let mut pursuit = Pursuit::new(self.judge.inclusion, comparator, budget);
+        let mut pursuit = Pursuit::new(self.judge.inclusion.left, self.judge.inclusion.right, comparator, budget);
         match pursuit.find_lead()? {
             None if self.judge.inclusion.strict => pursuit.find_tie(),
             lead => Ok(lead),
@@ -145,9 +171,6 @@ impl<'a> Decision<'a> {
     }
 
     fn search_levels(&self, extreme: Extreme, budget: &Budget) -> Result<Option<Lasso<u32>>, Exhausted> {
-        if let Some(witness) = self.judge.try_short_words(usize::MAX) {
-            return Ok(Some(witness.word));
-        }
         let words = extreme::levels(self.judge.inclusion, extreme).map(|(left, right)| {
             budget.poll(super::debts::SETS, 0)?;
             buchi::find_missing_word(&left, &right, budget)

@@ -1,6 +1,7 @@
 //! Reduces inclusion under `limsup`, `liminf`, `sup` and `inf` to one inclusion of Büchi automata for each weight.
 
 use super::Inclusion;
+use super::account::Stepwise;
 use super::buchi::ACCEPTING;
 use super::machine::{Edge, Machine};
 use crate::aggregate::Extreme;
@@ -11,15 +12,11 @@ pub(super) fn levels<'a>(
     inclusion: &Inclusion<'a>,
     extreme: Extreme,
 ) -> impl Iterator<Item = (Machine, Machine)> + use<'a> {
-    let Inclusion { left, right, strict } = *inclusion;
-    let matching =
-        |weight| right.weights.partition_point(|other| if strict { other <= weight } else { other < weight });
-    let mut floors: Vec<(usize, usize)> = left.weights.iter().map(matching).enumerate().collect();
+    let Inclusion { left, right, .. } = *inclusion;
+    let mut floors: Vec<(usize, u32)> = Stepwise::new(inclusion).matching.into_iter().enumerate().collect();
     // Of left weights with the same match, the least has the most words.
     floors.dedup_by_key(|floors| floors.1);
-    floors
-        .into_iter()
-        .map(move |(own, other)| (at_least(left, extreme, own as u32), at_least(right, extreme, other as u32)))
+    floors.into_iter().map(move |(own, other)| (at_least(left, extreme, own as u32), at_least(right, extreme, other)))
 }
 
 /// The Büchi automaton of the words worth at least the weight with index `floor`.

@@ -128,24 +128,42 @@ impl Machine {
         tireless
     }
 
-    /// A short word that has a run from `state`, which must be on a run itself.
-    pub fn continuation(&self, state: u32) -> Lasso<u32> {
+    /// The same runs, with each state knowing the edge that it will take next.
+    pub fn with_foresight(&self, recurring: u32) -> Machine {
+        let choices = |state: u32| self.graph.edges(state).map(|edge| edge as u32);
+        let taken = self
+            .edges
+            .iter()
+            .zip(0..)
+            .flat_map(|(edge, source)| choices(edge.target).map(move |target| Edge { source, target, ..*edge }));
+        Machine::trimmed(
+            self.edges.len(),
+            self.initial.iter().flat_map(|&state| choices(state)).collect(),
+            taken.collect(),
+            recurring,
+        )
+    }
+
+    /// A short word that has a run from `state`, which must be on a run itself. `recurring` is as it was for trimming.
+    pub fn continuation(&self, state: u32, recurring: u32) -> Lasso<u32> {
         let repeats = |&letter: &u32| {
             let mut seen = Interner::default();
             seen.intern(state);
-            let mut graph = Graph::default();
+            let (mut graph, mut weights) = (Graph::default(), vec![]);
             while graph.node_count() < seen.len() {
                 for edge in self.reading(seen[graph.node_count() as u32], letter) {
                     graph.push_edge(seen.intern(edge.target));
+                    weights.push(edge.weight);
                 }
                 graph.finish_node();
             }
-            reaching_cycles(&graph, |_| true)[0]
+            reaching_cycles(&graph, |edge| weights[edge] >= recurring)[0]
         };
         match self.leaving(state).iter().map(|edge| edge.letter).find(repeats) {
             Some(letter) => Lasso { prefix: vec![], cycle: vec![letter] },
             None => {
-                let run = short_lasso(&self.graph, state, |_| true).expect("a trimmed state has an infinite run");
+                let run = short_lasso(&self.graph, state, |edge| self.edges[edge].weight >= recurring);
+                let run = run.expect("a trimmed state has an infinite run");
                 run.map(|&edge| self.edges[edge].letter)
             }
         }

@@ -1,5 +1,6 @@
 //! Compares weighted automata: is every word of one worth at most as much in the other?
 
+mod account;
 mod antichain;
 mod buchi;
 mod counterexamples;
@@ -9,6 +10,7 @@ mod duel;
 mod extreme;
 mod machine;
 mod pairs;
+mod periods;
 mod simulation;
 #[cfg(test)]
 mod tests;

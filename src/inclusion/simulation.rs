@@ -4,21 +4,23 @@
 //! never let the debt become unpayable. That settles inclusion from there on without any sets of states. Claims are
 //! taken on trust until refuted; once none waits to be examined, those that stand prove each other.
 
-use std::collections::VecDeque;
-
+use super::account::Account;
 use super::machine::{Edge, Machine};
-use crate::comparator::{Debt, Difference};
-use crate::graph::Interner;
+use crate::comparator::Debt;
+use crate::graph::{Interner, NONE};
 
-pub(super) struct Simulation<'a> {
+pub(super) struct Simulation<'a, A> {
     left: &'a Machine,
     right: &'a Machine,
-    comparator: &'a Difference,
+    account: &'a A,
     /// The right states that can follow any word, and so cover everything once the debt is paid.
     tireless: Vec<bool>,
     pairs: Interner<(u32, u32)>,
     claims: Vec<Claim>,
-    waiting: VecDeque<u32>,
+    /// A stack, so that a wrong claim falls before what rests on it has spread far.
+    waiting: Vec<u32>,
+    /// The claim that the search last asked about.
+    query: u32,
     /// How many more transitions may be looked at.
     allowance: isize,
 }
@@ -34,11 +36,11 @@ struct Claim {
     dependents: Vec<u32>,
 }
 
-impl<'a> Simulation<'a> {
-    pub fn new(left: &'a Machine, right: &'a Machine, comparator: &'a Difference) -> Simulation<'a> {
+impl<'a, A: Account> Simulation<'a, A> {
+    pub fn new(left: &'a Machine, right: &'a Machine, account: &'a A) -> Self {
         let tireless = right.tireless_states(&left.letters());
-        let (pairs, waiting) = (Interner::default(), VecDeque::new());
-        Simulation { left, right, comparator, tireless, pairs, claims: vec![], waiting, allowance: 0 }
+        let (pairs, waiting) = (Interner::default(), vec![]);
+        Simulation { left, right, account, tireless, pairs, claims: vec![], waiting, query: NONE, allowance: 0 }
     }
 
     /// Lets the simulation do `work` more. A search that pays as it goes is never held up for long by a vain attempt.
@@ -74,7 +76,7 @@ impl<'a> Simulation<'a> {
                 if self.bounds((left, right)).0 >= Some(debt) {
                     return true;
                 }
-                self.rely((left, right), debt);
+                self.query = self.rely((left, right), debt);
                 if !self.work() {
                     return false;
                 }
@@ -88,14 +90,14 @@ impl<'a> Simulation<'a> {
     fn bounds(&self, pair: (u32, u32)) -> (Option<Debt>, Option<Debt>) {
         match self.pairs.find(&pair) {
             Some(id) => (self.claims[id as usize].demand, self.claims[id as usize].credit),
-            None => (None, Some(self.comparator.greatest_payable())),
+            None => (None, Some(self.account.greatest_payable())),
         }
     }
 
     /// Examines waiting claims while the allowance lasts, and says whether none is left.
     fn work(&mut self) -> bool {
         while self.allowance > 0
-            && let Some(id) = self.waiting.pop_front()
+            && let Some(id) = self.waiting.pop()
         {
             self.claims[id as usize].is_waiting = false;
             self.examine(id);
@@ -106,7 +108,7 @@ impl<'a> Simulation<'a> {
     fn rely(&mut self, pair: (u32, u32), debt: Debt) -> u32 {
         let id = self.pairs.intern(pair);
         if id as usize == self.claims.len() {
-            let credit = Some(self.comparator.greatest_payable());
+            let credit = Some(self.account.greatest_payable());
             self.claims.push(Claim { credit, demand: None, is_waiting: false, dependents: vec![] });
         }
         if self.claims[id as usize].demand < Some(debt) {
@@ -118,12 +120,18 @@ impl<'a> Simulation<'a> {
 
     fn wake(&mut self, id: u32) {
         if !std::mem::replace(&mut self.claims[id as usize].is_waiting, true) {
-            self.waiting.push_back(id);
+            self.waiting.push(id);
         }
     }
 
     fn examine(&mut self, id: u32) {
         let Some(debt) = self.claims[id as usize].demand else { return };
+        let stands = |&dependent: &u32| self.claims[dependent as usize].demand.is_some();
+        if id != self.query && !self.claims[id as usize].dependents.iter().rev().any(stands) {
+            self.claims[id as usize].dependents.clear();
+            self.claims[id as usize].demand = None;
+            return;
+        }
         let (left, right) = self.pairs[id];
         let challenges = self.left.leaving(left);
         self.allowance -= (challenges.len() + self.right.leaving(right).len()) as isize;
@@ -142,7 +150,7 @@ impl<'a> Simulation<'a> {
     fn answer(&self, challenge: &Edge, right: u32, debt: Debt) -> Option<Option<Reliance>> {
         let mut best = None;
         for edge in self.right.reading(right, challenge.letter) {
-            let next = self.comparator.step(debt, edge.weight, challenge.weight);
+            let next = self.account.step(debt, edge.weight, challenge.weight);
             if self.is_out_of_reach(&[(edge.target, next)]) {
                 return Some(None);
             }
@@ -164,7 +172,7 @@ impl<'a> Simulation<'a> {
         let against = |challenge: &Edge| {
             let through = |edge: &Edge| {
                 let next = self.bounds((challenge.target, edge.target)).1?;
-                Some(self.comparator.greatest_before(next, edge.weight, challenge.weight))
+                Some(self.account.greatest_before(next, edge.weight, challenge.weight))
             };
             self.right.reading(right, challenge.letter).iter().filter_map(through).max()
         };

@@ -278,9 +278,11 @@ fn an_undecided_comparison_gives_a_margin_within_the_precision() {
 fn a_limit_or_an_interrupt_keeps_the_margin_proven_so_far() {
     struct Impatient(AtomicUsize);
     impl Watcher for Impatient {
-        fn progress(&self, _: &'static str, _: usize) {}
+        fn progress(&self, _: &'static str, count: usize) {
+            self.0.fetch_max(count, Ordering::Relaxed);
+        }
         fn interrupted(&self) -> bool {
-            self.0.fetch_add(1, Ordering::Relaxed) > 50
+            self.0.load(Ordering::Relaxed) > 500
         }
         fn memory_in_use(&self) -> usize {
             0

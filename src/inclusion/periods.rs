@@ -1,0 +1,188 @@
+//! Inclusion of any Büchi automata, by antichains of prefixes and of periods (Doveri, Ganty and Mazzocchi, 2022).
+//!
+//! If there is a counterexample, there is one of the form u·v^ω whose left run is back in one *anchor* state after u
+//! and after each v. It stays one if u is swapped for a prefix that reaches fewer right states, or v for a period that
+//! links fewer pairs of them, and there are only finitely many such poorest prefixes and periods.
+
+use rustc_hash::FxHashSet;
+
+use super::antichain::{Options, Search, cheapest};
+use super::buchi::{ACCEPTING, Foresight};
+use super::debts::SETS;
+use super::machine::{Machine, reaching_cycles};
+use super::pairs::Pairs;
+use crate::graph::{Components, Graph, Interner};
+use crate::limits::{Budget, Exhausted};
+use crate::weighted::Lasso;
+
+/// The sets that the first round of each search may keep. Each further round may keep four times as many.
+const FIRST_ROUND: usize = 16;
+
+/// Pairs of right states that a word links, each with whether it must do without an accepting edge.
+type Links = Options<(u32, u32), bool>;
+
+/// A word of `left` that `right` rejects. Both must be trimmed to their accepting runs.
+pub(super) fn find_missing_word(
+    left: &Machine,
+    right: &Machine,
+    budget: &Budget,
+) -> Result<Option<Lasso<u32>>, Exhausted> {
+    let pairs = Pairs::new(left, right, budget)?;
+    let simulating = pairs.simulating(ACCEPTING, budget)?;
+    if simulating[0] {
+        return Ok(None);
+    }
+    let mut partners = vec![vec![]; left.state_count()];
+    let mut simulated = FxHashSet::default();
+    for (&(state, partner), simulates) in pairs.states.values().iter().zip(simulating).skip(1) {
+        if simulates {
+            simulated.insert((state, partner));
+        } else {
+            partners[state as usize].push(partner);
+        }
+    }
+    drop(pairs);
+    let component = Components::new(&left.graph, |_| true, |_| true).of_node;
+    let hunt = Hunt { left, right, partners, simulated, component, budget };
+
+    let mut prefixes = Search::new();
+    for &state in &left.initial {
+        prefixes.offer(state, right.initial.iter().map(|&partner| (partner, ())).collect(), None);
+    }
+    let mut is_anchor = vec![false; left.state_count()];
+    for edge in left.edges.iter().filter(|edge| edge.weight == ACCEPTING) {
+        is_anchor[edge.target as usize] |= hunt.component[edge.source as usize] == hunt.component[edge.target as usize];
+    }
+    let mut anchors: Vec<u32> = left.graph.nodes().filter(|&state| is_anchor[state as usize]).collect();
+    // Rounds of growing size keep one vast search from hiding a short counterexample in another.
+    let mut most = FIRST_ROUND;
+    let mut foresight = Foresight::new(left, right);
+    while !anchors.is_empty() {
+        if foresight.proves_inclusion(most.saturating_mul(anchors.len() * right.state_count()), budget)? {
+            return Ok(None);
+        }
+        let has_all_prefixes = hunt.extend_prefixes(&mut prefixes, most)?;
+        let mut unfinished = vec![];
+        for anchor in anchors {
+            match hunt.try_periods(anchor, &prefixes, most)? {
+                Periods::Counterexample(word) => return Ok(Some(word)),
+                Periods::AllAccepted if has_all_prefixes => {}
+                _ => unfinished.push(anchor),
+            }
+        }
+        (anchors, most) = (unfinished, most.saturating_mul(4));
+    }
+    Ok(None)
+}
+
+enum Periods {
+    Counterexample(Lasso<u32>),
+    AllAccepted,
+    TooMany,
+}
+
+struct Hunt<'a> {
+    left: &'a Machine,
+    right: &'a Machine,
+    /// For each left state, the right states that share a word with it and do not simulate it.
+    partners: Vec<Vec<u32>>,
+    /// No counterexample passes through one of these pairs.
+    simulated: FxHashSet<(u32, u32)>,
+    component: Vec<u32>,
+    budget: &'a Budget,
+}
+
+impl Hunt<'_> {
+    fn is_hopeless(&self, state: u32, reached: &[(u32, ())]) -> bool {
+        reached.iter().any(|&(partner, ())| self.simulated.contains(&(state, partner)))
+    }
+
+    /// Says whether the search came to its end before it had `most` sets.
+    fn extend_prefixes(&self, prefixes: &mut Search<u32, ()>, most: usize) -> Result<bool, Exhausted> {
+        while prefixes.len() < most {
+            let Some(id) = prefixes.pop() else { return Ok(true) };
+            self.budget.check(SETS, prefixes.len())?;
+            for taken in self.left.leaving(prefixes.node(id).state) {
+                let edges =
+                    prefixes.node(id).options.iter().flat_map(|option| self.right.reading(option.0, taken.letter));
+                let reached = cheapest(edges.map(|edge| (edge.target, ())).collect());
+                if !self.is_hopeless(taken.target, &reached) {
+                    prefixes.offer(taken.target, reached, Some((id, taken.letter)));
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Tries the words that lead from `anchor` back to it by an accepting edge, after each of its poorest prefixes.
+    fn try_periods(&self, anchor: u32, prefixes: &Search<u32, ()>, most: usize) -> Result<Periods, Exhausted> {
+        let hopeful = |&id: &u32| !self.is_hopeless(anchor, &prefixes.node(id).options);
+        let candidates: Vec<u32> = prefixes.poorest(anchor).filter(hopeful).collect();
+        if candidates.is_empty() {
+            return Ok(Periods::AllAccepted);
+        }
+        let mut periods = Search::new();
+        periods.offer(
+            anchor,
+            cheapest(self.partners[anchor as usize].iter().map(|&own| ((own, own), true)).collect()),
+            None,
+        );
+        while let Some(id) = periods.pop() {
+            self.budget.check(SETS, periods.len())?;
+            if periods.len() > most {
+                return Ok(Periods::TooMany);
+            }
+            for taken in self.left.leaving(periods.node(id).state) {
+                // A run that enters an earlier anchor by an accepting edge again and again is that anchor's to find.
+                let is_accepting = taken.weight == ACCEPTING;
+                if self.component[taken.target as usize] != self.component[anchor as usize]
+                    || is_accepting && taken.target < anchor
+                {
+                    continue;
+                }
+                let links = self.extend_links(&periods.node(id).options, taken.letter);
+                if is_accepting && taken.target == anchor {
+                    let accepting = self.accepting_partners(anchor, &links);
+                    let fails =
+                        |&&id: &&u32| !prefixes.node(id).options.iter().any(|option| accepting.contains(&option.0));
+                    if let Some(&prefix) = candidates.iter().find(fails) {
+                        let cycle = [periods.word(id), vec![taken.letter]].concat();
+                        return Ok(Periods::Counterexample(Lasso { prefix: prefixes.word(prefix), cycle }));
+                    }
+                }
+                periods.offer(taken.target, links, Some((id, taken.letter)));
+            }
+        }
+        Ok(Periods::AllAccepted)
+    }
+
+    fn extend_links(&self, links: &Links, letter: u32) -> Links {
+        let extended = links.iter().flat_map(|&((from, to), is_bare)| {
+            let edges = self.right.reading(to, letter).iter();
+            edges.map(move |edge| ((from, edge.target), is_bare && edge.weight != ACCEPTING))
+        });
+        cheapest(extended.collect())
+    }
+
+    /// The right states that accept the repetition of a period with these links.
+    fn accepting_partners(&self, anchor: u32, links: &Links) -> FxHashSet<u32> {
+        let (mut states, mut graph, mut accepting) = (Interner::default(), Graph::default(), vec![]);
+        links.iter().for_each(|&((from, _), _)| _ = states.intern(from));
+        while graph.node_count() < states.len() {
+            let state = states[graph.node_count() as u32];
+            if self.simulated.contains(&(anchor, state)) {
+                graph.push_edge(graph.node_count() as u32);
+                accepting.push(true);
+            }
+            let own =
+                links[links.partition_point(|link| link.0.0 < state)..].iter().take_while(|link| link.0.0 == state);
+            for &((_, to), is_bare) in own {
+                graph.push_edge(states.intern(to));
+                accepting.push(!is_bare);
+            }
+            graph.finish_node();
+        }
+        let accepts = reaching_cycles(&graph, |edge| accepting[edge]);
+        states.values().iter().zip(accepts).filter(|(_, accepts)| *accepts).map(|(&state, _)| state).collect()
+    }
+}
