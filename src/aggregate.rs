@@ -12,6 +12,16 @@ pub(crate) enum Aggregate {
     Extreme(Extreme),
 }
 
+impl Aggregate {
+    /// `discounted(P, 2)` or `limsup(P)`.
+    pub fn applied_to(&self, argument: &str) -> String {
+        match self {
+            Aggregate::Discounted(discount) => format!("discounted({argument}, {discount})"),
+            Aggregate::Extreme(extreme) => format!("{}({argument})", extreme.name()),
+        }
+    }
+}
+
 /// The aggregates that pick one of the weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Extreme {
@@ -23,6 +33,16 @@ pub(crate) enum Extreme {
 
 impl Extreme {
     pub const ALL: [Extreme; 4] = [Extreme::LimSup, Extreme::LimInf, Extreme::Sup, Extreme::Inf];
+
+    /// The aggregate that picks the negation of this one's pick from the negated weights.
+    pub fn dual(self) -> Extreme {
+        match self {
+            Extreme::LimSup => Extreme::LimInf,
+            Extreme::LimInf => Extreme::LimSup,
+            Extreme::Sup => Extreme::Inf,
+            Extreme::Inf => Extreme::Sup,
+        }
+    }
 
     pub fn name(self) -> &'static str {
         match self {

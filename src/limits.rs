@@ -20,6 +20,20 @@ pub(crate) const NUMBER_BITS: u64 = 8_192;
 /// The operators in a temporal formula, written out in full.
 pub(crate) const FORMULA_SIZE: usize = 1_000_000;
 
+/// Runs `work` on a stack that is deep enough for the limits above, whatever thread calls.
+pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let mut work = Some(work);
+    let mut run = || work.take().map(|work| work());
+    let done = std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &mut run).ok()?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    });
+    // Where no thread can be had, this one's stack is the best there is.
+    done.or_else(run).expect("the work ran on exactly one of the two threads")
+}
+
+pub(crate) const STACK_BYTES: usize = 64 << 20;
+
 /// Ids are 32 bits wide, and the highest few are sentinels.
 const IDS: usize = u32::MAX as usize - 16;
 

@@ -59,6 +59,16 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", one_line(text).replace('\\', "\\\\").replace('"', "\\\""))
 }
 
+/// Like [`quoted`], for a label of Graphviz, which would read `&lt;` as an entity.
+pub(crate) fn dot_label(text: &str) -> String {
+    quoted(&text.replace('&', "&amp;"))
+}
+
+/// `text`, cut short with "..." if it has more than `most` characters.
+pub(crate) fn shortened(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or_else(|| text.to_string(), |(end, _)| format!("{}...", &text[..end]))
+}
+
 /// `text` with every character that could end a line, drive a terminal or reorder its neighbours made a space.
 pub(crate) fn one_line(text: &str) -> String {
     let disruptive = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');

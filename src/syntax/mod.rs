@@ -1,0 +1,121 @@
+//! Text to syntax tree. Parsing always gives a tree: what has a syntax error is reported and left out.
+
+pub(crate) mod ast;
+mod build;
+mod errors;
+mod print;
+mod recover;
+pub(crate) mod token;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::pedantic)]
+    grammar,
+    "/satis.rs"
+);
+
+use lalrpop_util::ParseError;
+
+pub(crate) use errors::foreign_operator;
+pub(crate) use print::print;
+
+use crate::diagnostic::{Diagnostic, FileId};
+use crate::limits::NESTING;
+use build::Builder;
+use errors::Surprise;
+use token::Token;
+
+/// Each error costs one more parse of the file, and few people read this many.
+const MOST_ERRORS: usize = 25;
+
+/// A token between its two byte offsets.
+type Lexeme = (usize, Token, usize);
+
+pub(crate) fn parse(file: FileId, source: &str, diagnostics: &mut Vec<Diagnostic>) -> ast::Module {
+    let build = Builder { file, source };
+    let mut module = ast::Module::default();
+    let mut tokens = lexemes(source);
+    let mut errors: Vec<Diagnostic> = too_many_brackets(&build, &tokens).into_iter().collect();
+    let mut given_up = !errors.is_empty();
+    while !given_up {
+        let error = match grammar::ItemsParser::new().parse(&build, tokens.iter().copied().map(Ok)) {
+            Ok(items) => {
+                module.items = items;
+                break;
+            }
+            Err(error) => error,
+        };
+        let (diagnostic, at, lacks_semicolon) = explain(&build, &tokens, error);
+        // A second error where a semicolon was supplied means only that the guess was wrong.
+        let repeated = at > 0 && tokens[at - 1].0 == tokens[at - 1].2;
+        errors.extend((!repeated).then_some(diagnostic));
+        if errors.len() >= MOST_ERRORS || !recover::braces_balance(&tokens) || at >= tokens.len() {
+            given_up = true;
+        } else if lacks_semicolon && !repeated {
+            let end = tokens[at - 1].2;
+            tokens.insert(at, (end, Token::Semicolon, end));
+        } else {
+            let piece = recover::piece_around(source, &tokens, at);
+            let (start, end) = (tokens[piece.start].0, tokens[piece.end - 1].2);
+            module.broken.push(build.span(start, end));
+            let cut =
+                tokens.splice(piece, [(start, Token::Broken, end)]).filter(|&(_, token, _)| token != Token::Broken);
+            module.doubtful_names.extend(cut.map(|(start, _, end)| build.name(start, end).text));
+        }
+    }
+    if given_up {
+        module.broken.push(build.span(0, source.len()));
+        module.doubtful_names.extend(tokens.iter().map(|&(start, _, end)| build.name(start, end).text));
+    }
+    diagnostics.append(&mut errors);
+    module
+}
+
+/// Reads the value of a `-D` option.
+pub(crate) fn parse_expression(file: FileId, source: &str) -> Result<ast::Expr, Diagnostic> {
+    let build = Builder { file, source };
+    let tokens = lexemes(source);
+    too_many_brackets(&build, &tokens).map_or(Ok(()), Err)?;
+    let parsed = grammar::LoneExprParser::new().parse(&build, tokens.iter().copied().map(Ok));
+    parsed.map_err(|error| explain(&build, &tokens, error).0)
+}
+
+fn lexemes(source: &str) -> Vec<Lexeme> {
+    let tokens = token::tokenize(source).filter(|(token, _)| !token.is_comment());
+    tokens.map(|(token, range)| (range.start, token, range.end)).collect()
+}
+
+/// Blocks and patterns nest only through brackets, so this bounds their depth.
+fn too_many_brackets(build: &Builder<'_>, tokens: &[Lexeme]) -> Option<Diagnostic> {
+    let mut depth = 0usize;
+    tokens.iter().find_map(|&(start, token, end)| {
+        match token {
+            Token::OpenParen | Token::OpenBracket | Token::OpenBrace => depth += 1,
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        (depth > NESTING).then(|| build::too_deep(build.span(start, end)))
+    })
+}
+
+/// The diagnostic, the index of the token to blame, and whether a semicolon before that token would mend it.
+fn explain(
+    build: &Builder<'_>,
+    tokens: &[Lexeme],
+    error: ParseError<usize, Token, Diagnostic>,
+) -> (Diagnostic, usize, bool) {
+    let index = |offset: usize| tokens.partition_point(|&(start, _, end)| start < offset || end == offset);
+    let (at, expected) = match error {
+        ParseError::User { error } => {
+            let at = index(error.span.map_or(0, |span| span.start as usize));
+            return (error, at, false);
+        }
+        ParseError::UnrecognizedEof { expected, .. } => (tokens.len(), expected),
+        ParseError::UnrecognizedToken { token: (start, ..), expected } => (index(start), expected),
+        ParseError::ExtraToken { token: (start, ..) } | ParseError::InvalidToken { location: start } => {
+            (index(start), vec![])
+        }
+    };
+    let expected = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    let (diagnostic, lacks_semicolon) = Surprise { build, tokens, at, expected }.diagnose();
+    (diagnostic, at, lacks_semicolon)
+}
