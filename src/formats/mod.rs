@@ -1,4 +1,8 @@
 //! Readers and writers of the data formats of other tools: text in, plain data out.
 
+pub(crate) mod edge_csv;
+pub(crate) mod game_text;
+pub(crate) mod listing;
 pub(crate) mod pgsolver;
 pub(crate) mod quak;
+mod spreadsheet_number;

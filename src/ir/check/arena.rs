@@ -1,0 +1,326 @@
+//! Checks the three forms of arena, and gathers the names that each offers to its goals.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::names::{Wanted, duplicate};
+use super::{Checker, MemberKind as Kind, Setting, Target, Type};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::formats::{edge_csv, game_text};
+use crate::player::Player;
+use crate::syntax::ast::{Argument, Expr, ExprKind, Member, MemberKind, Move, Name, Operator, Statement, Text};
+
+#[derive(Default)]
+pub(super) struct Members {
+    /// The place is `None` for a name from a data file.
+    names: FxHashMap<String, (Kind, usize, Option<Span>)>,
+    /// A spreadsheet's headings come in any case, so its weights are also found by their lower case.
+    headings: FxHashMap<String, usize>,
+    /// The place of each variable's name.
+    pub variables: Vec<Span>,
+    /// An error has hidden some of the names, so an unknown one is no news.
+    pub incomplete: bool,
+}
+
+impl Members {
+    pub fn unknown() -> Rc<Members> {
+        Rc::new(Members { incomplete: true, ..Members::default() })
+    }
+
+    pub fn find(&self, name: &str) -> Option<(Kind, usize, Option<Span>)> {
+        self.names.get(name).copied().or_else(|| Some((Kind::Weight, *self.headings.get(&name.to_lowercase())?, None)))
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.keys().map(String::as_str)
+    }
+}
+
+impl<'a> Checker<'a, '_> {
+    pub(super) fn arena(&mut self, definition: usize, members: &'a [Member]) {
+        let declared = Rc::new(self.declare_members(members));
+        self.arenas.insert(definition, declared.clone());
+        self.scope.arena = Some(declared);
+        for member in members {
+            if let MemberKind::Variable { name, annotation, initial } = &member.kind {
+                let declared = self.annotation(annotation);
+                self.expect(initial, &declared);
+                self.checked.types.insert(name.span, declared);
+            }
+        }
+        members.iter().for_each(|member| self.scoped(|checker| checker.member(member)));
+        for player in [Player::System, Player::Environment] {
+            self.distinct(members.iter().filter_map(|member| match &member.kind {
+                MemberKind::Move(it) if it.player == player => Some(&it.name),
+                _ => None,
+            }));
+        }
+        if !self.modules[self.module()].syntax.broken.is_empty() {
+            self.fail();
+        } else if let Err(error) = one_form(&self.item(definition).name, members) {
+            self.error(error);
+        }
+    }
+
+    fn declare_members(&mut self, members: &'a [Member]) -> Members {
+        let mut declared = Members::default();
+        let mut counts: FxHashMap<Kind, usize> = FxHashMap::default();
+        for member in members {
+            let (kind, names, found) = match &member.kind {
+                MemberKind::Variable { name, .. } => (Kind::Variable, std::slice::from_ref(name), Type::Unknown),
+                MemberKind::Label { name, .. } => (Kind::Label, std::slice::from_ref(name), Type::Bool),
+                MemberKind::Weights(names) => (Kind::Weight, names.as_slice(), Type::Rat),
+                MemberKind::States(_, names) => (Kind::State, names.as_slice(), Type::Bool),
+                _ => continue,
+            };
+            for name in names {
+                let count = counts.entry(kind).or_default();
+                let (_, _, first) = *declared.names.entry(name.text.clone()).or_insert((kind, *count, Some(name.span)));
+                *count += 1;
+                declared.variables.extend((kind == Kind::Variable).then_some(name.span));
+                self.checked.types.insert(name.span, found.clone());
+                if let Some(first) = first.filter(|&first| first != name.span) {
+                    self.error(duplicate(name, first));
+                }
+            }
+        }
+        declared
+    }
+
+    fn member(&mut self, member: &'a Member) {
+        self.scope.setting = Setting::State;
+        match &member.kind {
+            MemberKind::Label { name, condition } => {
+                self.scope.label = Some(name.span);
+                self.expect(condition, &Type::Bool);
+                self.scope.label = None;
+            }
+            MemberKind::Move(Move { parameters, guard, body, .. }) => {
+                self.distinct(parameters.iter().map(|(name, _)| name));
+                for (name, domain) in parameters {
+                    let element = self.domain(domain);
+                    self.require_data(&element, domain.span, "the argument of a move");
+                    self.bind_name(name, element);
+                }
+                guard.iter().for_each(|guard| drop(self.expect(guard, &Type::Bool)));
+                self.statements(body);
+            }
+            MemberKind::After(body) => self.statements(body),
+            MemberKind::Initial(names) => names.iter().for_each(|name| self.member_named(name, Kind::State, "state")),
+            MemberKind::Edge { edge, weights } => {
+                self.scope.setting = Setting::Constant;
+                [&edge.source, &edge.target].into_iter().for_each(|name| self.member_named(name, Kind::State, "state"));
+                self.distinct(weights.iter().map(|(name, _)| name));
+                for (name, value) in weights {
+                    self.member_named(name, Kind::Weight, "weight");
+                    self.expect(value, &Type::Rat);
+                }
+            }
+            MemberKind::View { rows, columns, marks } => {
+                for mark in marks {
+                    self.scoped(|checker| {
+                        checker.loops(&mark.loops);
+                        checker.expect(&mark.cell, &Type::Tuple([Type::Int, Type::Int].into()));
+                    });
+                }
+                self.scope.setting = Setting::Constant;
+                [rows, columns].into_iter().for_each(|size| drop(self.expect(size, &Type::Int)));
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn require_data(&mut self, found: &Type, span: Span, role: &str) {
+        if found.any(&|part| matches!(part, Type::Ltl | Type::Range | Type::Aggregate)) {
+            self.error(Diagnostic::new(
+                Code::TypeMismatch,
+                span,
+                format!("a value of type `{found}` cannot be {role}"),
+            ));
+        }
+    }
+
+    fn member_named(&mut self, name: &Name, wanted: Kind, noun: &str) {
+        let members = self.scope.arena.clone().unwrap_or_default();
+        match members.find(&name.text) {
+            Some((kind, index, declared)) => {
+                self.record(name.span, Target::Member(kind, index), declared);
+                if kind != wanted {
+                    self.misused(name.span, Target::Member(kind, index), &format!("a {noun}"));
+                }
+            }
+            None if self.modules[self.module()].syntax.doubtful_names.contains(&name.text) => drop(self.fail()),
+            None => {
+                let declaration = if wanted == Kind::State { "system state" } else { noun };
+                let diagnostic =
+                    Diagnostic::new(Code::UnknownName, name.span, format!("there is no {noun} `{}`", name.text));
+                let candidates = members.names().take(if self.diagnostics.len() < 50 { usize::MAX } else { 0 });
+                self.error(
+                    diagnostic
+                        .help(format!("declare it: `{declaration} {};`", name.text))
+                        .suggest(&name.text, candidates),
+                );
+            }
+        }
+    }
+
+    fn statements(&mut self, body: &'a [Statement]) {
+        self.scope.setting = Setting::MoveBody;
+        self.scoped(|checker| body.iter().for_each(|statement| checker.statement(statement)));
+    }
+
+    fn statement(&mut self, statement: &'a Statement) {
+        match statement {
+            Statement::Let(binding) => self.binding(binding),
+            Statement::Assign { place, operator, value } => self.assignment(place, *operator, value),
+            Statement::If { arms, otherwise } => {
+                for (condition, body) in arms {
+                    self.expect(condition, &Type::Bool);
+                    self.statements(body);
+                }
+                self.statements(otherwise);
+            }
+            Statement::For { pattern, domain, body } => self.scoped(|checker| {
+                let element = checker.domain(domain);
+                checker.bind(pattern, element);
+                checker.statements(body);
+            }),
+        }
+    }
+
+    fn assignment(&mut self, place: &'a Expr, operator: Option<Operator>, value: &'a Expr) {
+        let wanted = self.place(place);
+        let mut found = self.infer(value);
+        if let Some(operator) = operator {
+            found = self.arithmetic((wanted.clone(), place.span), operator, (found, value.span));
+        }
+        self.require(&found, &wanted, value.span);
+    }
+
+    fn place(&mut self, place: &'a Expr) -> Type {
+        if let ExprKind::Index(base, index) = &*place.kind {
+            let found = self.place(base);
+            return self.index(found, base.span, index);
+        }
+        // Being assigned is no use of a variable.
+        let unused = self
+            .peek(place, Wanted::Value)
+            .and_then(|(_, declared)| declared)
+            .filter(|declared| !self.used.contains(declared));
+        let target = self.resolve(place, Wanted::Value);
+        unused.inspect(|declared| drop(self.used.remove(declared)));
+        match target {
+            Some(target @ Target::Member(Kind::Variable | Kind::Weight, _)) => self.value(target, place.span),
+            Some(target) => self.misused(place.span, target, "a variable or a weight, which alone can be assigned"),
+            None => Type::Unknown,
+        }
+    }
+
+    pub(super) fn loaded_arena(&mut self, definition: usize, source: &'a Expr) {
+        let Some((path, options)) = self.load_call(source) else { return };
+        let is_csv = [".csv", ".tsv"].iter().any(|extension| path.value.to_lowercase().ends_with(extension));
+        options.iter().for_each(|option| self.load_option(option, is_csv));
+        let parse = if is_csv { edge_csv::parse } else { game_text::parse };
+        let listing = match self.files.open(path).and_then(|file| parse(file, self.files.sources.text(file))) {
+            Ok(listing) => listing,
+            Err(error) => return drop(self.error(error)),
+        };
+        let mut members = Members::default();
+        let mut declare = |kind, index, name: &String| members.names.insert(name.clone(), (kind, index, None));
+        for (index, name) in listing
+            .states
+            .values()
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| !name.starts_with(|c: char| c.is_ascii_digit()))
+        {
+            declare(Kind::State, index, name);
+        }
+        listing.weights.iter().enumerate().for_each(|(index, name)| drop(declare(Kind::Weight, index, name)));
+        for (index, label) in listing.labels.iter().enumerate() {
+            if let Some((Kind::Weight, ..)) = declare(Kind::Label, index, &label.name) {
+                self.error(Diagnostic::new(
+                    Code::BadCsv,
+                    label.place,
+                    format!("`{}` is both a label and a column", label.name),
+                ));
+            }
+        }
+        if is_csv {
+            members.headings =
+                listing.weights.iter().enumerate().map(|(index, name)| (name.to_lowercase(), index)).collect();
+        }
+        self.arenas.insert(definition, Rc::new(members));
+        self.checked.listings.insert(definition, listing);
+    }
+
+    pub(super) fn load_call(&mut self, source: &'a Expr) -> Option<(&'a Text, &'a [Argument])> {
+        let call = source.as_file_call("load");
+        if call.is_none() {
+            self.error(Diagnostic::new(Code::BadArguments, source.span, "expected `load(\"file\")`"));
+        }
+        call
+    }
+
+    fn load_option(&mut self, Argument { name, value }: &'a Argument, is_csv: bool) {
+        let message = match (name.as_ref().map(|name| name.text.as_str()), &*value.kind) {
+            (Some("stuck"), ExprKind::Name(rule)) if rule.text == "loses" => return,
+            (Some("system"), _) if !is_csv => return drop(self.expect(value, &Type::Int)),
+            (Some("system"), _) => "a CSV file names its players itself, so it takes no `system`",
+            _ => "the options of `load` are `system = 0` or `system = 1`, and `stuck = loses`",
+        };
+        self.error(Diagnostic::new(
+            Code::BadArguments,
+            name.as_ref().map_or(value.span, |name| name.span.to(value.span)),
+            message,
+        ));
+    }
+}
+
+/// Checks that the members make up one of the two written forms of arena, and a whole one.
+fn one_form(name: &Name, members: &[Member]) -> Result<(), Diagnostic> {
+    let all = |test: fn(&MemberKind) -> bool| {
+        members.iter().filter(move |member| test(&member.kind)).map(|member| member.span)
+    };
+    let error = |span, message: &str| Diagnostic::new(Code::BadArena, span, message);
+    let singular: [(fn(&MemberKind) -> bool, &str); 4] = [
+        (|kind| matches!(kind, MemberKind::Turns(_)), "`turns`"),
+        (|kind| matches!(kind, MemberKind::After(_)), "`after` block"),
+        (|kind| matches!(kind, MemberKind::Initial(_)), "initial state"),
+        (|kind| matches!(kind, MemberKind::View { .. }), "`view`"),
+    ];
+    for (test, what) in singular {
+        if let [first, second, ..] = all(test).collect::<Vec<_>>()[..] {
+            return Err(error(second, &format!("an arena has only one {what}")).related(first, "the first is here"));
+        }
+    }
+    let ruled = all(|kind| {
+        matches!(kind, MemberKind::Variable { .. } | MemberKind::Move(_) | MemberKind::Turns(_) | MemberKind::After(_))
+    })
+    .next();
+    let listed =
+        all(|kind| matches!(kind, MemberKind::States(..) | MemberKind::Initial(_) | MemberKind::Edge { .. })).next();
+    let initial = members
+        .iter()
+        .find_map(|member| if let MemberKind::Initial(names) = &member.kind { Some(names) } else { None });
+    let stuck = all(|kind| matches!(kind, MemberKind::StuckLoses)).next();
+    match (ruled, listed, initial) {
+        (Some(ruled), Some(listed), _) => {
+            Err(error(ruled.max(listed), "an arena has either variables and moves, or listed states and edges")
+                .related(ruled.min(listed), "this is of the other form"))
+        }
+        (None, None, _) => {
+            Err(error(name.span, "this arena has no states")
+                .help("declare variables and moves, or list states and edges"))
+        }
+        (None, _, None) => Err(error(name.span, "this arena has no initial state").help("add `initial NAME;`")),
+        (None, _, Some(names)) if names.len() > 1 => Err(error(names[1].span, "an arena has only one initial state")
+            .help("start in a state of the environment with an edge to each")),
+        (Some(_), ..) if all(singular[0].0).next().is_none() => stuck.map_or(Ok(()), |stuck| {
+            Err(error(stuck, "`stuck loses` needs `turns`, to know who is stuck")
+                .help("add `turns system, environment;`"))
+        }),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,343 @@
+//! Evaluates expressions to symbolic values.
+
+use super::value::{Value, too_many};
+use super::{Lowered, Lowerer, Meaning, Stop};
+use crate::aggregate::Relation;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::formula::{Formula, Shape};
+use crate::ir::check::Target;
+use crate::ir::{Binary, Fault, Term};
+use crate::limits::ELEMENTS;
+use crate::number::Rational;
+use crate::syntax::ast::{Block, Expr, ExprKind, Let, Operator, Pattern, Prefix, Temporal};
+use num_traits::{Signed, ToPrimitive};
+
+/// A conjunction or a disjunction in the making.
+pub(super) struct Junction {
+    /// True for a conjunction.
+    neutral: bool,
+    /// Whether every condition so far has the neutral value, so that the next operand still matters.
+    pub undecided: Term,
+    properties: Vec<Value>,
+}
+
+impl Junction {
+    pub fn new(neutral: bool) -> Junction {
+        Junction { neutral, undecided: Term::TRUE, properties: vec![] }
+    }
+}
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn eval(&mut self, expr: &'a Expr) -> Lowered<Value> {
+        self.spend(1, expr.span)?;
+        self.depth += 1;
+        let value = self.eval_kind(expr);
+        self.depth -= 1;
+        value
+    }
+
+    pub(super) fn scalar(&mut self, expr: &'a Expr) -> Lowered<Term> {
+        self.eval(expr)?.scalar(expr.span)
+    }
+
+    pub(super) fn number(&mut self, expr: &'a Expr, role: &str) -> Lowered<Rational> {
+        let value = self.eval(expr)?;
+        self.constant(&value, expr.span, role)
+    }
+
+    pub(super) fn length(&mut self, expr: &'a Expr) -> Lowered<usize> {
+        let length = self.number(expr, "a length")?;
+        if length.is_negative() {
+            return Err(Diagnostic::new(
+                Code::OutOfRange,
+                expr.span,
+                format!("a length cannot be negative, and this is {length}"),
+            )
+            .into());
+        }
+        length
+            .to_usize()
+            .filter(|&length| length <= ELEMENTS)
+            .ok_or_else(|| too_many(expr.span, "this length is greater than"))
+    }
+
+    fn eval_kind(&mut self, expr: &'a Expr) -> Lowered<Value> {
+        let span = expr.span;
+        match &*expr.kind {
+            ExprKind::Bool(value) => Ok(Value::Scalar(Term(u32::from(*value)))),
+            ExprKind::Number { value, .. } => Ok(Value::Scalar(self.terms.literal(value))),
+            ExprKind::Text(_) => Err(Stop(None)),
+            ExprKind::Name(_) | ExprKind::Field(..) => self.named(self.target(expr)?),
+            ExprKind::Parenthesised(inner) => self.eval(inner),
+            ExprKind::Tuple(parts) | ExprKind::Array(parts) => {
+                let parts = parts.iter().map(|part| self.eval(part)).collect::<Lowered<_>>()?;
+                self.parts(parts, span)
+            }
+            ExprKind::Repeat { element, length } => {
+                let parts = vec![self.eval(element)?; self.length(length)?];
+                self.parts(parts, span)
+            }
+            ExprKind::Comprehension(..) => self.array_of(expr),
+            ExprKind::Index(base, index) => {
+                let (base, position) = (self.eval(base)?, self.scalar(index)?);
+                self.element(&base, position, index.span)
+            }
+            ExprKind::Call(callee, arguments) => self.call(span, callee, arguments),
+            ExprKind::Prefix(prefix, operand) => self.prefix(*prefix, operand, span),
+            ExprKind::Chain(first, rest) => self.chain(first, rest, span),
+            ExprKind::Implies(premise, conclusion) => {
+                let mut junction = Junction::new(false);
+                self.join(&mut junction, span, |lowerer| lowerer.prefix(Prefix::Not, premise, premise.span))?;
+                self.join(&mut junction, span, |lowerer| lowerer.eval(conclusion))?;
+                self.joined(junction, span)
+            }
+            ExprKind::Temporal(left, operator, right) => self.binary_temporal(left, *operator, right, span),
+            ExprKind::Compare(left, relation, right) => {
+                let (left, right) = (self.eval(left)?, self.eval(right)?);
+                self.compare(&left, *relation, &right, span)
+            }
+            ExprKind::In(element, domain) => {
+                let element = self.eval(element)?;
+                self.contains(domain, &element, span).map(Value::Scalar)
+            }
+            ExprKind::Range { low, high, inclusive } => {
+                let (low, high) = (self.scalar(low)?, self.scalar(high)?);
+                Ok(Value::Range(low, self.operate(Binary::Add, high, Term(u32::from(*inclusive)), span)?))
+            }
+            ExprKind::If { arms, otherwise } => self.conditional(arms, otherwise, span),
+        }
+    }
+
+    pub(super) fn named(&mut self, target: Target) -> Lowered<Value> {
+        match target {
+            Target::Local(place) => self.locals.get(&place).cloned().ok_or(Stop(None)),
+            Target::Variant { index, .. } => Ok(Value::Scalar(self.terms.small(index as i64))),
+            Target::Member(kind, index) => self.member(kind, index),
+            Target::Definition(definition) => match self.meaning(definition)? {
+                Meaning::Constant(value) => Ok(value),
+                _ => Err(Stop(None)),
+            },
+            Target::Builtin(_) => Err(Stop(None)),
+        }
+    }
+
+    fn prefix(&mut self, prefix: Prefix, operand: &'a Expr, span: Span) -> Lowered<Value> {
+        let operator = match prefix {
+            Prefix::Minus => {
+                let value = self.eval(operand)?;
+                let zero = value.refilled(&mut std::iter::empty());
+                return self.arithmetic(&zero, Operator::Subtract, &value, span, span);
+            }
+            Prefix::Not => {
+                return match self.eval(operand)? {
+                    Value::Scalar(term) => Ok(Value::Scalar(self.terms.not(term))),
+                    other => self.combine(&[other], span, |parts| parts[0].negated()),
+                };
+            }
+            Prefix::Always => Formula::always,
+            Prefix::Eventually => Formula::eventually,
+            Prefix::Next => Formula::next,
+        };
+        let operand = self.elsewhere(|lowerer| lowerer.eval(operand))?;
+        self.temporal(&[operand], span, |parts| operator(parts[0].clone()))
+    }
+
+    fn binary_temporal(&mut self, left: &'a Expr, operator: Temporal, right: &'a Expr, span: Span) -> Lowered<Value> {
+        let operands = self.elsewhere(|lowerer| Ok([lowerer.eval(left)?, lowerer.eval(right)?]))?;
+        let shape = match operator {
+            Temporal::Until => Shape::Until,
+            Temporal::WeakUntil => Shape::WeakUntil,
+            Temporal::Release => Shape::Release,
+        };
+        self.temporal(&operands, span, |parts| Formula::new(shape(parts[0].clone(), parts[1].clone())))
+    }
+
+    fn chain(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)], span: Span) -> Lowered<Value> {
+        if let Operator::And | Operator::Or = rest[0].0 {
+            let mut junction = Junction::new(rest[0].0 == Operator::And);
+            for operand in [first].into_iter().chain(rest.iter().map(|(_, operand)| operand)) {
+                self.join(&mut junction, span, |lowerer| lowerer.eval(operand))?;
+            }
+            return self.joined(junction, span);
+        }
+        let mut value = self.eval(first)?;
+        for (operator, operand) in rest {
+            value = match (operator, value, self.eval(operand)?) {
+                (Operator::Iff, Value::Scalar(a), Value::Scalar(b)) => {
+                    Value::Scalar(self.terms.binary(Binary::Equal, a, b))
+                }
+                (Operator::Iff, a, b) => self.combine(&[a, b], span, |parts| parts[0].iff(parts[1].clone()))?,
+                (_, a, b) => self.arithmetic(&a, *operator, &b, first.span.to(operand.span), operand.span)?,
+            };
+        }
+        Ok(value)
+    }
+
+    /// Adds an operand, which is evaluated only where those before it leave the result open.
+    pub(super) fn join(
+        &mut self,
+        junction: &mut Junction,
+        span: Span,
+        operand: impl FnOnce(&mut Self) -> Lowered<Value>,
+    ) -> Lowered<()> {
+        if junction.undecided == Term::FALSE {
+            return Ok(());
+        }
+        match self.under(junction.undecided, operand)? {
+            property @ Value::Property(_) => junction.properties.push(property),
+            condition => {
+                let condition = condition.scalar(span)?;
+                let is_neutral = if junction.neutral { condition } else { self.terms.not(condition) };
+                junction.undecided = self.terms.and(junction.undecided, is_neutral);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn joined(
+        &mut self,
+        Junction { neutral, undecided, mut properties }: Junction,
+        span: Span,
+    ) -> Lowered<Value> {
+        let conditions = Value::Scalar(if neutral { undecided } else { self.terms.not(undecided) });
+        if properties.is_empty() {
+            return Ok(conditions);
+        }
+        properties.insert(0, conditions);
+        self.combine(&properties, span, |parts| Formula::junction(neutral, parts))
+    }
+
+    pub(super) fn arithmetic(
+        &mut self,
+        left: &Value,
+        operator: Operator,
+        right: &Value,
+        span: Span,
+        right_span: Span,
+    ) -> Lowered<Value> {
+        self.zip(left, right, span, &mut |lowerer, left, right| {
+            let (&Value::Scalar(a), &Value::Scalar(b)) = (left, right) else {
+                return lowerer.linear_arithmetic(left, operator, right, span);
+            };
+            let op = match operator {
+                Operator::Subtract => Binary::Subtract,
+                Operator::Multiply => Binary::Multiply,
+                Operator::Divide => Binary::Divide,
+                Operator::Remainder => Binary::Remainder,
+                _ => Binary::Add,
+            };
+            if let Binary::Divide | Binary::Remainder = op {
+                let is_zero = lowerer.terms.binary(Binary::Equal, b, Term::ZERO);
+                lowerer.forbid(is_zero, right_span, || Fault::DivisionByZero)?;
+            }
+            lowerer.operate(op, a, b, span).map(Value::Scalar)
+        })
+    }
+
+    /// An operation that may overflow.
+    pub(super) fn operate(&mut self, op: Binary, a: Term, b: Term, span: Span) -> Lowered<Term> {
+        self.terms.here = span;
+        let result = self.terms.binary(op, a, b);
+        let overflowed = std::mem::take(&mut self.terms.overflowed);
+        self.forbid(Term(u32::from(overflowed)), span, || Fault::Overflow)?;
+        Ok(result)
+    }
+
+    fn compare(&mut self, left: &Value, relation: Relation, right: &Value, span: Span) -> Lowered<Value> {
+        match (left, right) {
+            (Value::Aggregate(left), _) => return self.threshold(left, relation, right, span),
+            (_, Value::Aggregate(right)) => return self.threshold(right, relation.mirrored(), left, span),
+            _ => {}
+        }
+        let mut order =
+            |op, a: &Value, b: &Value| Ok(Value::Scalar(self.terms.binary(op, a.scalar(span)?, b.scalar(span)?)));
+        match relation {
+            Relation::Less => order(Binary::Less, left, right),
+            Relation::AtMost => order(Binary::AtMost, left, right),
+            Relation::Greater => order(Binary::Less, right, left),
+            Relation::AtLeast => order(Binary::AtMost, right, left),
+            Relation::Equal => self.equal(left, right, span).map(Value::Scalar),
+            Relation::Unequal => self.equal(left, right, span).map(|equal| Value::Scalar(self.terms.not(equal))),
+        }
+    }
+
+    /// The indices that `position` may be, each with the condition that it is. Any other value is an error.
+    pub(super) fn positions(&mut self, position: Term, length: usize, span: Span) -> Lowered<Vec<(usize, Term)>> {
+        let last = length as i64 - 1;
+        let outside = self.terms.outside(position, (0, last));
+        self.forbid(outside, span, || Fault::Index { index: position, length })?;
+        let (low, high) = self.terms.hull(position).range.unwrap_or((0, last));
+        let possible = low.max(0)..=high.min(last);
+        self.spend(possible.clone().count(), span)?;
+        let condition = |index: i64| {
+            let constant = self.terms.small(index);
+            (index as usize, self.terms.binary(Binary::Equal, position, constant))
+        };
+        Ok(possible.map(condition).collect())
+    }
+
+    pub(super) fn element(&mut self, base: &Value, position: Term, span: Span) -> Lowered<Value> {
+        let parts = base.parts()?;
+        let empty = || Diagnostic::new(Code::IndexOutOfBounds, span, "this indexes an array that is empty");
+        let mut chosen = parts.first().ok_or_else(empty)?.clone();
+        for (order, (index, condition)) in self.positions(position, parts.len(), span)?.into_iter().enumerate() {
+            chosen = self.select(if order == 0 { Term::TRUE } else { condition }, &parts[index], &chosen, span)?;
+        }
+        Ok(chosen)
+    }
+
+    /// Calls `taken` on each arm that may run, under its condition, which it gets too. Returns the condition for `else`.
+    pub(super) fn arms<Body>(
+        &mut self,
+        arms: &'a [(Expr, Body)],
+        mut taken: impl FnMut(&mut Self, Term, &'a Body) -> Lowered<()>,
+    ) -> Lowered<Term> {
+        let mut none_yet = Term::TRUE;
+        for (condition, body) in arms {
+            if none_yet == Term::FALSE {
+                break;
+            }
+            let condition = self.under(none_yet, |lowerer| lowerer.scalar(condition))?;
+            let (runs, fails) = (self.terms.and(none_yet, condition), self.terms.not(condition));
+            if runs != Term::FALSE {
+                self.under(runs, |lowerer| taken(lowerer, condition, body))?;
+            }
+            none_yet = self.terms.and(none_yet, fails);
+        }
+        Ok(none_yet)
+    }
+
+    fn conditional(&mut self, arms: &'a [(Expr, Block)], otherwise: &'a Block, span: Span) -> Lowered<Value> {
+        let mut values = vec![];
+        let none = self.arms(arms, |lowerer, condition, block| {
+            lowerer.block(block).map(|value| values.push((condition, value)))
+        })?;
+        let last = match none {
+            Term::FALSE => values.pop().ok_or(Stop(None))?.1,
+            _ => self.under(none, |lowerer| lowerer.block(otherwise))?,
+        };
+        values.iter().rev().try_fold(last, |rest, (condition, value)| self.select(*condition, value, &rest, span))
+    }
+
+    pub(super) fn block(&mut self, block: &'a Block) -> Lowered<Value> {
+        block.lets.iter().try_for_each(|binding| self.binding(binding))?;
+        self.eval(&block.value)
+    }
+
+    pub(super) fn binding(&mut self, Let { pattern, annotation, value }: &'a Let) -> Lowered<()> {
+        let name = if let Pattern::Name(name) = pattern { &name.text } else { "" };
+        let value = self.annotated(annotation.as_ref(), value, name)?;
+        self.bind(pattern, value)
+    }
+
+    pub(super) fn bind(&mut self, pattern: &Pattern, value: Value) -> Lowered<()> {
+        match pattern {
+            Pattern::Name(name) => drop(self.locals.insert(name.span, value)),
+            Pattern::Tuple(patterns, _) => patterns
+                .iter()
+                .zip(value.parts()?.iter())
+                .try_for_each(|(pattern, part)| self.bind(pattern, part.clone()))?,
+        }
+        Ok(())
+    }
+}

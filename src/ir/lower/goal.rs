@@ -1,0 +1,116 @@
+//! Lowers a goal to formulas over atoms.
+
+use num_traits::{Signed, Zero};
+
+use super::value::Value;
+use super::{Lowered, Lowerer, Meaning, Stop};
+use crate::aggregate::Aggregate;
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::ir::{Clause, Goal, Optimum, Record, Sees};
+use crate::limits::FORMULA_SIZE;
+use crate::number;
+use crate::syntax::ast::{self, Argument, ClauseKind, Expr, ExprKind, Name};
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn goal(&mut self, name: &Name, arena: &Expr, clauses: &'a [ast::Clause]) -> Lowered<()> {
+        let Meaning::Arena(arena, state) = self.meaning_of(arena)? else { return Err(Stop(None)) };
+        self.context.arena = state;
+        let (name, span) = (name.text.clone(), name.span);
+        let mut goal = Goal {
+            name,
+            span,
+            arena,
+            assumptions: vec![],
+            guarantees: vec![],
+            atoms: vec![],
+            checks: vec![],
+            optimum: None,
+            sees: None,
+        };
+        let mut failed = false;
+        for clause in clauses {
+            if let Err(Stop(error)) = self.clause(clause, &mut goal) {
+                self.diagnostics.extend(error);
+                failed = true;
+            }
+        }
+        if goal.assumptions.iter().chain(&goal.guarantees).map(|clause| clause.formula.size()).sum::<usize>()
+            > FORMULA_SIZE
+        {
+            return Err(Diagnostic::new(
+                Code::Limit,
+                span,
+                format!("this goal has more operators than the limit of {FORMULA_SIZE}"),
+            )
+            .into());
+        }
+        goal.checks = self.take_checks();
+        goal.atoms = std::mem::take(&mut self.context.atoms)
+            .into_values()
+            .into_iter()
+            .zip(self.context.atom_spans.drain(..))
+            .collect();
+        self.program.goals.extend((!failed).then_some(goal));
+        Ok(())
+    }
+
+    fn clause(&mut self, ast::Clause { span, kind }: &'a ast::Clause, goal: &mut Goal) -> Lowered<()> {
+        match kind {
+            ClauseKind::Assume(name, condition) | ClauseKind::Ensure(name, condition) => {
+                let value = self.eval(condition)?;
+                let formula = self.property(&value, condition.span)?.formula;
+                let clauses =
+                    if matches!(kind, ClauseKind::Assume(..)) { &mut goal.assumptions } else { &mut goal.guarantees };
+                clauses.push(Clause { name: name.as_ref().map(|name| name.text.clone()), span: *span, formula });
+            }
+            ClauseKind::Sees(values) => {
+                let sees = goal.sees.get_or_insert(Sees { record: Record::default(), slots: vec![], span: *span });
+                values.iter().try_for_each(|seen| self.seen(seen, sees))?;
+            }
+            ClauseKind::Optimize { maximize, sum, within } => {
+                goal.optimum = Some(self.optimum(*maximize, sum, within.as_ref(), *span)?)
+            }
+        }
+        Ok(())
+    }
+
+    fn seen(&mut self, Argument { name, value: written }: &'a Argument, sees: &mut Sees) -> Lowered<()> {
+        let (name, span) = match (name, &*written.kind) {
+            (Some(name), _) | (_, ExprKind::Name(name)) => (name.text.clone(), name.span),
+            _ => (self.sources.slice(written.span).split_whitespace().collect::<Vec<_>>().join(" "), written.span),
+        };
+        if sees.record.fields.iter().any(|(earlier, _)| *earlier == name) {
+            return Err(Diagnostic::new(Code::DuplicateName, span, format!("`{name}` is seen twice")).into());
+        }
+        let value = self.eval(written)?;
+        let of_type = self.checked.types.get(&written.span).cloned().ok_or(Stop(None))?;
+        sees.record.fields.push((name, self.layout_of(&[&value], &of_type, written.span)?));
+        value.flatten(&mut sees.slots);
+        Ok(())
+    }
+
+    fn optimum(&mut self, maximize: bool, sum: &'a Expr, within: Option<&'a Expr>, span: Span) -> Lowered<Optimum> {
+        let Value::Aggregate(aggregated) = self.eval(sum)? else { return Err(Stop(None)) };
+        let Aggregate::Discounted(discount) = aggregated.kind.clone() else {
+            let diagnostic = Diagnostic::new(Code::BadGoal, sum.span, "only a discounted sum can be optimised");
+            return Err(diagnostic.help("bound this with `ensure`, and vary the bound with `satis sweep`").into());
+        };
+        let tolerance = within.map_or(Ok(number::ratio(1, 1_000_000)), |within| self.number(within, "a tolerance"))?;
+        if !tolerance.is_positive() {
+            let diagnostic = Diagnostic::new(
+                Code::BadGoal,
+                within.map_or(span, |it| it.span),
+                format!("a tolerance must be above 0, and this is {tolerance}"),
+            );
+            return Err(diagnostic
+                .help("the best value need not be attained; where it is, the strategy attains it at any tolerance")
+                .into());
+        }
+        // An offset is the same as a share of it on every move.
+        let mut weight = aggregated.weight.clone();
+        if !aggregated.offset.is_zero() {
+            weight.constant += &aggregated.offset - &aggregated.offset / &discount;
+        }
+        Ok(Optimum { maximize, weight, discount, within: tolerance, span })
+    }
+}

@@ -1,0 +1,162 @@
+//! Arenas that are given state by state, in the spec or in a data file.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use num_traits::{One, Zero};
+use rustc_hash::FxHashMap;
+
+use super::arena::Moves;
+use super::{Lowered, Lowerer, Meaning, Stop};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::formats::listing::{ListedEdge, Listing};
+use crate::graph::{Graph, Interner};
+use crate::ir::check::Target;
+use crate::ir::{Arena, Dynamics, Enumeration, Family, Label, Layout, Listed, Move, Record};
+use crate::number::Rational;
+use crate::player::Player;
+use crate::syntax::ast::{Expr, Member, MemberKind, Name};
+
+impl<'a> Lowerer<'a, '_> {
+    pub(super) fn listing(&mut self, members: &'a [Member], weights: &[String]) -> Lowered<Listing> {
+        let mut listing = Listing::default();
+        for member in members {
+            let MemberKind::States(player, names) = &member.kind else { continue };
+            for name in names {
+                let state = listing.state(name.text.clone(), name.span);
+                listing.own(state, *player, name.span).map_err(|_| Stop(None))?;
+            }
+        }
+        for member in members {
+            match &member.kind {
+                MemberKind::Initial(names) => listing.initial = self.position(&names[0])? as u32,
+                MemberKind::Edge { edge, weights: given } => {
+                    let mut payoff = vec![Rational::zero(); weights.len()];
+                    for (name, value) in given {
+                        payoff[self.position(name)?] = self.number(value, "the weight of an edge")?;
+                    }
+                    let (source, target) = (self.position(&edge.source)? as u32, self.position(&edge.target)? as u32);
+                    let (name, payoff) =
+                        (Some(edge.on.as_ref().unwrap_or(&edge.target).text.clone()), listing.payoffs.intern(payoff));
+                    listing.edges.push(ListedEdge { source, target, name, payoff, place: member.span });
+                }
+                _ => {}
+            }
+        }
+        Ok(listing)
+    }
+
+    /// The number of a state or a weight.
+    fn position(&self, name: &Name) -> Lowered<usize> {
+        if let Some(&Target::Member(_, index)) = self.checked.targets.get(&name.span) {
+            Ok(index)
+        } else {
+            Err(Stop(None))
+        }
+    }
+
+    pub(super) fn loaded_arena(&mut self, definition: usize, source: &'a Expr) -> Lowered<Meaning<'a>> {
+        let mut listing = self.checked.listings.remove(&definition).ok_or(Stop(None))?;
+        let (mut stuck_loses, mut swapped) = (false, false);
+        for option in source.as_file_call("load").ok_or(Stop(None))?.1 {
+            if option.name.as_ref().is_some_and(|name| name.text == "stuck") {
+                stuck_loses = true;
+                continue;
+            }
+            let system = self.number(&option.value, "the system's number")?;
+            if !system.is_zero() && !system.is_one() {
+                return Err(Diagnostic::new(
+                    Code::BadArguments,
+                    option.value.span,
+                    format!("the system is player 0 or 1, not {system}"),
+                )
+                .into());
+            }
+            swapped = system.is_one();
+        }
+        if swapped {
+            listing.owners.iter_mut().for_each(|owner| *owner = owner.map(Player::opponent));
+        }
+        let (variables, weights) = (state_variable(&listing), listing.weights.clone());
+        self.enter(&variables, weights.len());
+        let state = self.context.arena.variables[0].scalar(source.span)?;
+        let mut labels = vec![];
+        for label in &listing.labels {
+            let set: FixedBitSet = label.states.iter().map(|&state| state as usize).collect();
+            labels.push(Label { name: label.name.clone(), span: None, holds: self.terms.member(set, state) });
+        }
+        self.context.arena.labels = labels.iter().map(|label| (None, Some(label.holds))).collect();
+        let Moves { families, moves, dynamics } = moves(listing, &variables)?;
+        let Name { text: name, span } = self.sound_item(definition)?.name.clone();
+        Ok(self.finish(Arena {
+            name,
+            span,
+            variables,
+            weights,
+            labels,
+            view: None,
+            checks: vec![],
+            families,
+            moves,
+            stuck_loses,
+            dynamics,
+        }))
+    }
+}
+
+pub(super) fn state_variable(listing: &Listing) -> Record {
+    let names = Enumeration { name: "StateName".into(), variants: listing.states.values().to_vec() };
+    Record { fields: vec![("state".into(), Layout::Enum(Arc::new(names)))] }
+}
+
+/// Names each edge's move: by its own name, or `to(target)`, or `to(target, n)` among several to one target.
+pub(super) fn moves(mut listing: Listing, variables: &Record) -> Lowered<Moves> {
+    listing.edges.sort_by_key(|edge| edge.source);
+    let mut parallel: FxHashMap<(u32, u32), (i64, i64)> = FxHashMap::default();
+    for edge in listing.edges.iter().filter(|edge| edge.name.is_none()) {
+        parallel.entry((edge.source, edge.target)).or_default().0 += 1;
+    }
+    let (mut names, mut moves): (Interner<(&str, usize)>, Interner<Move>) = Default::default();
+    let (mut graph, mut edges) = (Graph::default(), vec![]);
+    // Per move, the last edge that had it.
+    let mut last_use: Vec<&ListedEdge> = vec![];
+    for edge in &listing.edges {
+        let arguments = match parallel.get_mut(&(edge.source, edge.target)).filter(|_| edge.name.is_none()) {
+            None => vec![],
+            Some((1, _)) => vec![edge.target.into()],
+            Some((_, so_far)) => {
+                *so_far += 1;
+                vec![edge.target.into(), *so_far]
+            }
+        };
+        let family = names.intern((edge.name.as_deref().unwrap_or("to"), arguments.len()));
+        let move_id = moves.intern(Move { family, arguments });
+        match last_use.get_mut(move_id as usize) {
+            Some(earlier) if earlier.source == edge.source => {
+                let message = format!("`{}` has two moves called `{}`", listing.states[edge.source], names[family].0);
+                let diagnostic = Diagnostic::new(Code::DuplicateName, edge.place, message)
+                    .related(earlier.place, "this is the first");
+                return Err(diagnostic
+                    .help("a controller knows moves by name, so give each its own (`on NAME`, or the column `move`)")
+                    .into());
+            }
+            Some(earlier) => *earlier = edge,
+            None => last_use.push(edge),
+        }
+        (graph.node_count()..edge.source as usize).for_each(|_| graph.finish_node());
+        graph.push_edge(edge.target);
+        edges.push((move_id, edge.payoff));
+    }
+    (graph.node_count()..listing.states.len()).for_each(|_| graph.finish_node());
+
+    let most = parallel.values().map(|&(count, _)| count).max().unwrap_or(1);
+    let parameters = [("target".to_string(), variables.fields[0].1.clone()), ("n".to_string(), Layout::Range(1, most))];
+    let family = |&(name, arity): &(&str, usize)| Family {
+        name: name.into(),
+        parameters: Record { fields: parameters[..arity].to_vec() },
+    };
+    let families = names.values().iter().map(family).collect();
+    let Listing { initial, owners, places, payoffs, .. } = listing;
+    let listed = Listed { initial, graph, owners, places, edges, payoffs: payoffs.into_values() };
+    Ok(Moves { families, moves: moves.into_values(), dynamics: Dynamics::Listed(listed) })
+}

@@ -1,0 +1,219 @@
+//! Lowers checked syntax to the IR by running it on symbolic values: what is constant folds, the rest becomes terms.
+
+mod annotation;
+mod arena;
+mod automaton;
+mod call;
+mod domain;
+mod expression;
+mod goal;
+mod listed;
+mod rules;
+mod threshold;
+mod value;
+
+use rustc_hash::FxHashMap;
+
+use super::check::{Checked, Target};
+use super::{Atom, Check, Fault, Program, Term, Terms, Valuation};
+use crate::diagnostic::{Code, Diagnostic, Sources, Span};
+use crate::graph::Interner;
+use crate::limits::{EVALUATION_STEPS, INLINING_DEPTH, OPERATIONS};
+use crate::syntax::ast::{Expr, ExprKind, ItemKind};
+use annotation::Declared;
+use arena::ArenaState;
+use value::Value;
+
+/// Why lowering gave up on a definition. `None` if the cause has been reported already.
+struct Stop(Option<Diagnostic>);
+
+impl From<Diagnostic> for Stop {
+    fn from(diagnostic: Diagnostic) -> Stop {
+        Stop(Some(diagnostic))
+    }
+}
+
+type Lowered<T> = Result<T, Stop>;
+
+/// What a definition has become.
+#[derive(Clone)]
+enum Meaning<'a> {
+    Constant(Value),
+    Type(Declared),
+    /// An index into the program's arenas, and the arena as its goals see it.
+    Arena(usize, ArenaState<'a>),
+    Automaton(usize),
+    Nothing,
+}
+
+/// The part of the lowerer that belongs to one definition.
+#[derive(Default)]
+struct Context<'a> {
+    arena: ArenaState<'a>,
+    /// The conditions under which the language evaluates the current expression.
+    path: Vec<Term>,
+    checks: Vec<Check>,
+    /// In a move that may never be enabled, even a certain fault waits until it is.
+    deferring: bool,
+    atoms: Interner<Atom>,
+    atom_spans: Vec<Span>,
+}
+
+struct Lowerer<'a, 'b> {
+    checked: &'b mut Checked<'a>,
+    sources: &'b Sources,
+    diagnostics: &'b mut Vec<Diagnostic>,
+    program: Program,
+    terms: Terms,
+    /// `None` for a definition that failed.
+    meanings: FxHashMap<usize, Option<Meaning<'a>>>,
+    /// By the place that binds them. Nothing is recursive, so a binding has one value at a time.
+    locals: FxHashMap<Span, Value>,
+    context: Context<'a>,
+    steps: u64,
+    depth: usize,
+    /// A limit on the whole spec has been reported.
+    spent: bool,
+}
+
+/// Lowers what the first module declares, and whatever that needs. The constants' values come along, for hovering.
+pub(super) fn lower(
+    checked: &mut Checked<'_>,
+    sources: &Sources,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Program, FxHashMap<Span, String>) {
+    let own = checked.definitions.iter().take_while(|definition| definition.module == 0).count();
+    let mut lowerer = Lowerer {
+        checked,
+        sources,
+        diagnostics,
+        program: Program::default(),
+        terms: Terms::default(),
+        meanings: FxHashMap::default(),
+        locals: FxHashMap::default(),
+        context: Context::default(),
+        steps: 0,
+        depth: 0,
+        spent: false,
+    };
+    (0..own).for_each(|definition| drop(lowerer.meaning(definition)));
+    let shown = lowerer.meanings.iter().filter_map(|(&definition, meaning)| {
+        let Some(Meaning::Constant(value)) = meaning else { return None };
+        let name = lowerer.checked.definitions[definition].item.name.span;
+        Some((name, lowerer.show(value, lowerer.checked.types.get(&name)?, &mut 64)))
+    });
+    let constants = shown.collect();
+    (Program { terms: lowerer.terms, ..lowerer.program }, constants)
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// Lowers a definition, once, and reports its error if it has one.
+    fn meaning(&mut self, definition: usize) -> Lowered<Meaning<'a>> {
+        if !self.meanings.contains_key(&definition) {
+            let outer = std::mem::take(&mut self.context);
+            let lowered = self.lower_definition(definition).map_err(|Stop(error)| self.diagnostics.extend(error));
+            self.context = outer;
+            self.meanings.insert(definition, lowered.ok());
+        }
+        self.meanings[&definition].clone().ok_or(Stop(None))
+    }
+
+    fn lower_definition(&mut self, definition: usize) -> Lowered<Meaning<'a>> {
+        let item = self.sound_item(definition)?;
+        match &item.kind {
+            ItemKind::Const { annotation, value } => {
+                let value = self.checked.overrides.get(&definition).copied().unwrap_or(value);
+                self.annotated(annotation.as_ref(), value, &item.name.text).map(Meaning::Constant)
+            }
+            ItemKind::Type(written) => self.declared(written).map(Meaning::Type),
+            ItemKind::Enum(variants) => Ok(Meaning::Type(Declared::enumeration(&item.name, variants))),
+            ItemKind::Import(_) | ItemKind::Function(_) => Ok(Meaning::Nothing),
+            ItemKind::Arena(members) => self.arena(&item.name, members),
+            ItemKind::LoadedArena(source) => self.loaded_arena(definition, source),
+            ItemKind::Goal { arena, clauses } => self.goal(&item.name, arena, clauses).map(|()| Meaning::Nothing),
+            ItemKind::Automaton(members) => self.automaton(&item.name, members),
+            ItemKind::LoadedAutomaton(_) => self.loaded_automaton(definition),
+            ItemKind::Compare(comparison) => self.comparison(&item.name, comparison).map(|()| Meaning::Nothing),
+        }
+    }
+
+    fn sound_item(&self, definition: usize) -> Lowered<&'a crate::syntax::ast::Item> {
+        let definition = &self.checked.definitions[definition];
+        if definition.failed { Err(Stop(None)) } else { Ok(definition.item) }
+    }
+
+    /// What a name or a dotted path means.
+    fn target(&self, path: &Expr) -> Lowered<Target> {
+        let (ExprKind::Name(name) | ExprKind::Field(_, name)) = &*path.without_parentheses().kind else {
+            return Err(Stop(None));
+        };
+        self.checked.targets.get(&name.span).copied().ok_or(Stop(None))
+    }
+
+    fn meaning_of(&mut self, path: &Expr) -> Lowered<Meaning<'a>> {
+        let Target::Definition(definition) = self.target(path)? else { return Err(Stop(None)) };
+        self.meaning(definition)
+    }
+
+    /// Accounts for work, so that no spec can keep the compiler busy for long.
+    fn spend(&mut self, steps: usize, span: Span) -> Lowered<()> {
+        self.steps += steps as u64;
+        let message = if self.steps + self.terms.effort > EVALUATION_STEPS {
+            format!("evaluating the spec takes more than the limit of {EVALUATION_STEPS} steps")
+        } else if self.terms.len() > OPERATIONS {
+            format!(
+                "with its functions inlined and its loops unrolled, the spec passes the limit of {OPERATIONS} operations"
+            )
+        } else if self.depth > INLINING_DEPTH {
+            let message = format!("calls and definitions nest deeper than the limit of {INLINING_DEPTH}");
+            return Err(Diagnostic::new(Code::Limit, span, message).into());
+        } else {
+            return Ok(());
+        };
+        let first = !std::mem::replace(&mut self.spent, true);
+        Err(Stop(first.then(|| Diagnostic::new(Code::Limit, span, message).label("the limit was reached here"))))
+    }
+
+    /// Lowers what the language evaluates only if `condition` holds.
+    fn under<T>(&mut self, condition: Term, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        self.context.path.push(condition);
+        let result = lower(self);
+        self.context.path.pop();
+        result
+    }
+
+    /// Lowers the operand of a temporal operator. It is read in other states, where the path says nothing.
+    fn elsewhere<T>(&mut self, lower: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        let path = std::mem::take(&mut self.context.path);
+        let result = lower(self);
+        self.context.path = path;
+        result
+    }
+
+    fn path(&mut self) -> Term {
+        self.context.path.iter().fold(Term::TRUE, |path, &condition| self.terms.and(path, condition))
+    }
+
+    /// It is an error if evaluation gets here and `wrong` holds.
+    fn forbid(&mut self, wrong: Term, span: Span, fault: impl FnOnce() -> Fault) -> Lowered<()> {
+        if wrong == Term::FALSE {
+            return Ok(());
+        }
+        let path = self.path();
+        let check = Check { failed: self.terms.and(path, wrong), span, fault: fault() };
+        if check.failed == Term::TRUE && !self.context.deferring {
+            let cone = self.terms.cone(check.terms());
+            if !cone.iter().any(|&term| matches!(self.terms.op(term), super::Op::Slot { .. })) {
+                Valuation::new(&self.terms, &cone, &[]).run(std::slice::from_ref(&check))?;
+            }
+        }
+        self.context.checks.push(check);
+        Ok(())
+    }
+
+    /// The checks so far, without those that an earlier one makes needless.
+    fn take_checks(&mut self) -> Vec<Check> {
+        let mut seen = rustc_hash::FxHashSet::from_iter([Term::FALSE]);
+        std::mem::take(&mut self.context.checks).into_iter().filter(|check| seen.insert(check.failed)).collect()
+    }
+}

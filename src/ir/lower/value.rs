@@ -1,0 +1,284 @@
+//! Symbolic values, and the operations that treat all their shapes alike.
+
+use std::rc::Rc;
+
+use super::threshold::Aggregated;
+use super::{Lowered, Lowerer, Stop};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::formula::Formula;
+use crate::ir::check::Type;
+use crate::ir::{Atom, Binary, Layout, Linear, Op, Term, Unary};
+use crate::limits::{ELEMENTS, FORMULA_SIZE, NESTING};
+use crate::number::Rational;
+use crate::syntax::ast::ItemKind;
+
+#[derive(Clone, Debug)]
+pub(super) enum Value {
+    /// A Boolean, a number or a variant.
+    Scalar(Term),
+    /// A tuple or an array.
+    Parts(Rc<[Value]>),
+    /// From the first up to the second, without it.
+    Range(Term, Term),
+    Property(Property),
+    /// Inside an aggregate.
+    Weight(Rc<Linear>),
+    Aggregate(Rc<Aggregated>),
+}
+
+/// A value of type `ltl`.
+#[derive(Clone, Debug)]
+pub(super) struct Property {
+    pub formula: Formula,
+    /// A threshold or an automaton in it, if there is one: those cannot stand under a temporal operator.
+    pub whole_play: Option<Span>,
+}
+
+impl Value {
+    pub fn scalar(&self, span: Span) -> Lowered<Term> {
+        match self {
+            Value::Scalar(term) => Ok(*term),
+            Value::Weight(_) => Err(not_linear(span).into()),
+            // The checker lets this through only where it has reported another error.
+            _ => Err(Stop(None)),
+        }
+    }
+
+    pub fn parts(&self) -> Lowered<&Rc<[Value]>> {
+        if let Value::Parts(parts) = self { Ok(parts) } else { Err(Stop(None)) }
+    }
+
+    pub fn flatten(&self, terms: &mut Vec<Term>) {
+        match self {
+            Value::Scalar(term) => terms.push(*term),
+            Value::Parts(parts) => parts.iter().for_each(|part| part.flatten(terms)),
+            _ => {}
+        }
+    }
+
+    pub fn flattened(&self) -> Vec<Term> {
+        let mut terms = vec![];
+        self.flatten(&mut terms);
+        terms
+    }
+
+    /// A value of this one's shape, with other scalars.
+    pub fn refilled(&self, terms: &mut impl Iterator<Item = Term>) -> Value {
+        match self {
+            Value::Parts(parts) => Value::Parts(parts.iter().map(|part| part.refilled(terms)).collect()),
+            _ => Value::Scalar(terms.next().unwrap_or(Term::ZERO)),
+        }
+    }
+
+    pub fn of_layout(layout: &Layout, scalar: &mut impl FnMut(&Layout) -> Term) -> Value {
+        match layout {
+            Layout::Tuple(_) | Layout::Array(..) => {
+                Value::Parts(layout.parts().iter().map(|(part, _)| Value::of_layout(part, scalar)).collect())
+            }
+            _ => Value::Scalar(scalar(layout)),
+        }
+    }
+
+    /// An empty array counts too, or arrays of them could be of any size.
+    pub fn size(&self) -> usize {
+        if let Value::Parts(parts) = self { parts.iter().map(Value::size).sum::<usize>().max(1) } else { 1 }
+    }
+}
+
+pub(super) fn not_linear(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::BadThreshold, span, "an aggregate takes a linear combination of weights, such as `a - 2 * b`")
+        .help("for anything else, declare another weight and compute it in `after`")
+}
+
+pub(super) fn too_many(span: Span, what: &str) -> Stop {
+    Diagnostic::new(Code::Limit, span, format!("{what} the limit of {ELEMENTS}")).into()
+}
+
+pub(super) fn length_mismatch(span: Span, wanted: usize, found: usize) -> Stop {
+    Diagnostic::new(
+        Code::LengthMismatch,
+        span,
+        format!("expected an array of length {wanted}, found one of length {found}"),
+    )
+    .into()
+}
+
+impl Lowerer<'_, '_> {
+    pub(super) fn parts(&mut self, parts: Vec<Value>, span: Span) -> Lowered<Value> {
+        let mut size = 0;
+        for part in &parts {
+            size += part.size();
+            if size > ELEMENTS {
+                return Err(too_many(span, "this holds more values than"));
+            }
+        }
+        self.spend(size / 8, span)?;
+        Ok(Value::Parts(parts.into()))
+    }
+
+    pub(super) fn constant(&self, value: &Value, span: Span, role: &str) -> Lowered<Rational> {
+        let not_constant = || {
+            Diagnostic::new(
+                Code::NotConstant,
+                span,
+                format!("{role} must be a constant, but this depends on the state"),
+            )
+        };
+        Ok(self.terms.as_constant(value.scalar(span)?).ok_or_else(not_constant)?)
+    }
+
+    /// Applies `combine` to the matching scalars of two values of one shape.
+    pub(super) fn zip(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        span: Span,
+        combine: &mut impl FnMut(&mut Self, &Value, &Value) -> Lowered<Value>,
+    ) -> Lowered<Value> {
+        let (Value::Parts(left), Value::Parts(right)) = (left, right) else { return combine(self, left, right) };
+        if left.len() != right.len() {
+            return Err(length_mismatch(span, left.len(), right.len()));
+        }
+        self.spend(left.len(), span)?;
+        left.iter()
+            .zip(right.iter())
+            .map(|(left, right)| self.zip(left, right, span, combine))
+            .collect::<Lowered<_>>()
+            .map(Value::Parts)
+    }
+
+    pub(super) fn equal(&mut self, left: &Value, right: &Value, span: Span) -> Lowered<Term> {
+        let mut equal = Term::TRUE;
+        self.zip(left, right, span, &mut |lowerer, left, right| {
+            let same = lowerer.terms.binary(Binary::Equal, left.scalar(span)?, right.scalar(span)?);
+            equal = lowerer.terms.and(equal, same);
+            Ok(Value::Scalar(same))
+        })?;
+        Ok(equal)
+    }
+
+    pub(super) fn select(&mut self, condition: Term, then: &Value, otherwise: &Value, span: Span) -> Lowered<Value> {
+        if condition == Term::TRUE || condition == Term::FALSE {
+            return Ok((if condition == Term::TRUE { then } else { otherwise }).clone());
+        }
+        self.zip(then, otherwise, span, &mut |lowerer, then, otherwise| match (then, otherwise) {
+            (&Value::Scalar(a), &Value::Scalar(b)) => Ok(Value::Scalar(lowerer.terms.select(condition, a, b))),
+            (&Value::Range(a, a_end), &Value::Range(b, b_end)) => {
+                Ok(Value::Range(lowerer.terms.select(condition, a, b), lowerer.terms.select(condition, a_end, b_end)))
+            }
+            (Value::Aggregate(_) | Value::Weight(_), _) | (_, Value::Weight(_)) => Err(Diagnostic::new(
+                Code::NotConstant,
+                span,
+                "the choice between aggregates or weights must not depend on the state",
+            )
+            .into()),
+            _ => lowerer.combine(&[Value::Scalar(condition), then.clone(), otherwise.clone()], span, |parts| {
+                Formula::any([
+                    Formula::all([parts[0].clone(), parts[1].clone()]),
+                    Formula::all([parts[0].negated(), parts[2].clone()]),
+                ])
+            }),
+        })
+    }
+
+    pub(super) fn atom(&mut self, atom: Atom, span: Span) -> Formula {
+        let atom = self.context.atoms.intern(atom);
+        if atom as usize == self.context.atom_spans.len() {
+            self.context.atom_spans.push(span);
+        }
+        Formula::atom(atom)
+    }
+
+    /// A `bool` is accepted as an `ltl`.
+    pub(super) fn property(&mut self, value: &Value, span: Span) -> Lowered<Property> {
+        if let Value::Property(property) = value {
+            return Ok(property.clone());
+        }
+        let term = value.scalar(span)?;
+        let formula = match self.terms.op(term) {
+            Op::Small(value) => Formula::constant(value != 0),
+            Op::Unary(Unary::Not, inner) => self.atom(Atom::Condition(inner), span).negated(),
+            _ => self.atom(Atom::Condition(term), span),
+        };
+        Ok(Property { formula, whole_play: None })
+    }
+
+    /// Builds a property from others.
+    pub(super) fn combine(
+        &mut self,
+        operands: &[Value],
+        span: Span,
+        build: impl FnOnce(Vec<Formula>) -> Formula,
+    ) -> Lowered<Value> {
+        let operands = operands.iter().map(|operand| self.property(operand, span)).collect::<Lowered<Vec<_>>>()?;
+        let whole_play = operands.iter().find_map(|operand| operand.whole_play);
+        let limit = |message: String| Err(Diagnostic::new(Code::Limit, span, message).into());
+        let too_large = || limit(format!("this formula has more operators than the limit of {FORMULA_SIZE}"));
+        if operands.iter().map(|operand| operand.formula.size()).sum::<usize>() > FORMULA_SIZE {
+            return too_large();
+        }
+        let formula = build(operands.into_iter().map(|operand| operand.formula).collect());
+        self.spend(formula.shape().operands().len(), span)?;
+        if formula.size() > FORMULA_SIZE {
+            return too_large();
+        }
+        if formula.depth() > NESTING {
+            return limit(format!("this formula nests deeper than the limit of {NESTING} levels"));
+        }
+        Ok(Value::Property(Property { formula, whole_play }))
+    }
+
+    /// Like [`Lowerer::combine`], for a temporal operator.
+    pub(super) fn temporal(
+        &mut self,
+        operands: &[Value],
+        span: Span,
+        build: impl FnOnce(Vec<Formula>) -> Formula,
+    ) -> Lowered<Value> {
+        let combined = self.combine(operands, span, build)?;
+        let Value::Property(Property { whole_play: Some(inner), .. }) = combined else { return Ok(combined) };
+        let diagnostic = Diagnostic::new(
+            Code::NestedThreshold,
+            inner,
+            "a threshold or an automaton cannot stand under a temporal operator",
+        );
+        Err(diagnostic
+            .label("this speaks of the whole play")
+            .help("join it to temporal formulas with `&&`, `||`, `->` or `!`")
+            .into())
+    }
+
+    /// A constant as a spec would write it, cut short after `room` scalars.
+    pub(super) fn show(&self, value: &Value, of_type: &Type, room: &mut usize) -> String {
+        let number = |term| self.terms.as_constant(term).unwrap_or_default().to_string();
+        *room = room.saturating_sub(1);
+        match (value, of_type) {
+            (Value::Scalar(term), Type::Bool | Type::Ltl) => (*term == Term::TRUE).to_string(),
+            (Value::Scalar(term), Type::Enum(definition, _)) => {
+                match &self.checked.definitions[*definition].item.kind {
+                    ItemKind::Enum(variants) => variants[self.terms.as_small(*term).unwrap_or(0) as usize].text.clone(),
+                    _ => number(*term),
+                }
+            }
+            (Value::Scalar(term), _) => number(*term),
+            (Value::Range(low, end), _) => format!("{}..{}", number(*low), number(*end)),
+            (Value::Parts(parts), _) => {
+                let mut shown = vec![];
+                for (index, part) in parts.iter().enumerate() {
+                    if *room == 0 {
+                        shown.push("...".to_string());
+                        break;
+                    }
+                    shown.push(self.show(part, of_type.part(index), room));
+                }
+                if let Type::Tuple(_) = of_type {
+                    format!("({})", shown.join(", "))
+                } else {
+                    format!("[{}]", shown.join(", "))
+                }
+            }
+            (Value::Property(property), _) => property.formula.display(&|atom| atom.to_string()),
+            _ => "...".to_string(),
+        }
+    }
+}

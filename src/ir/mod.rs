@@ -1,0 +1,64 @@
+//! Syntax to IR: imports, name resolution, type checking and lowering.
+
+mod check;
+mod evaluate;
+mod hull;
+mod layout;
+mod lower;
+mod modules;
+mod print;
+mod program;
+mod term;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use check::Builtin;
+pub(crate) use evaluate::Valuation;
+pub(crate) use layout::{Enumeration, Layout, Record};
+pub(crate) use modules::{LIBRARY, Resolver, decode, unreadable};
+pub(crate) use program::*;
+pub(crate) use term::{Binary, Op, Term, Terms, Unary};
+
+use crate::diagnostic::{Code, Diagnostic, FileId, Sources, Span};
+use crate::{syntax, text};
+use modules::Files;
+
+/// All that the front end makes of a spec. The program is whole only if no diagnostic is an error.
+pub(crate) struct Analysis {
+    pub program: Program,
+    pub diagnostics: Vec<Diagnostic>,
+    /// For editors: where each name is declared, by the place of its use.
+    pub declarations: FxHashMap<Span, Span>,
+    /// For editors: types and the values of constants, by the place of the declared name.
+    pub types: FxHashMap<Span, String>,
+    pub constants: FxHashMap<Span, String>,
+}
+
+/// `defines` are the `-D` options, as names and values. The stack must be deep: see `limits::on_deep_stack`.
+pub(crate) fn analyze(
+    root: FileId,
+    sources: &mut Sources,
+    resolver: Resolver<'_>,
+    defines: &[(String, String)],
+) -> Analysis {
+    let mut diagnostics = vec![];
+    let modules = Files { sources, resolver }.modules(root, &mut diagnostics);
+    let mut parsed = vec![];
+    for (name, value) in defines {
+        // The name is blanked out for the parser, so that spans fit the option as it was typed.
+        let file = sources.add("-D", format!("{name}={value}"));
+        match syntax::parse_expression(file, &format!("{}{value}", " ".repeat(name.len() + 1))) {
+            Ok(value) => parsed.push((text::normalize(name.trim()), Span::new(file, 0..name.len()), value)),
+            Err(error) => {
+                let message = format!("the value that -D gives `{name}` is not an expression: {}", error.message);
+                diagnostics.push(Diagnostic::new(Code::BadDefine, error.span.unwrap_or_default(), message));
+            }
+        }
+    }
+    let mut checked = check::check(&modules, &parsed, Files { sources, resolver }, &mut diagnostics);
+    let (program, constants) = lower::lower(&mut checked, sources, &mut diagnostics);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+    diagnostics.dedup();
+    let types = checked.types.iter().map(|(&span, found)| (span, found.to_string())).collect();
+    Analysis { program, diagnostics, declarations: checked.declarations, types, constants }
+}

@@ -1,0 +1,324 @@
+//! Scalar terms: a shared graph of exact operations on a state's slots, with constants folded.
+//!
+//! Every operation is total (x / 0 is 0), and Booleans are 0 and 1. What the language calls an error is a separate
+//! [`super::Check`], so that terms can be evaluated in any order and for many states at once.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use num_bigint::BigInt;
+use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
+
+use super::hull::Hull;
+use crate::diagnostic::Span;
+use crate::graph::Interner;
+use crate::limits::NUMBER_BITS;
+use crate::number::{self, Rational};
+
+/// A term's operands have lower numbers than the term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Term(pub u32);
+
+impl Term {
+    pub const ZERO: Term = Term(0);
+    pub const ONE: Term = Term(1);
+    pub const FALSE: Term = Term::ZERO;
+    pub const TRUE: Term = Term::ONE;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    Small(i64),
+    /// Any other constant.
+    Big(u32),
+    Slot {
+        index: u32,
+        low: i64,
+        high: i64,
+    },
+    /// Whether the operand is in a set: a label of a loaded arena.
+    Member(u32, Term),
+    Unary(Unary, Term),
+    Binary(Binary, Term, Term),
+    If(Term, Term, Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unary {
+    Not,
+    Abs,
+    Floor,
+    Ceil,
+    Trunc,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    /// The exponent is an integer.
+    Power,
+    Min,
+    Max,
+    Less,
+    AtMost,
+    Equal,
+    And,
+    Or,
+}
+
+impl Op {
+    pub fn operands(self) -> impl Iterator<Item = Term> {
+        let operands = match self {
+            Op::Small(_) | Op::Big(_) | Op::Slot { .. } => [None; 3],
+            Op::Member(_, a) | Op::Unary(_, a) => [Some(a), None, None],
+            Op::Binary(_, a, b) => [Some(a), Some(b), None],
+            Op::If(a, b, c) => [Some(a), Some(b), Some(c)],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
+impl Unary {
+    pub fn apply(self, a: &Rational) -> Rational {
+        match self {
+            Unary::Not => truth(a.is_zero()),
+            Unary::Abs => a.abs(),
+            Unary::Floor => a.floor(),
+            Unary::Ceil => a.ceil(),
+            Unary::Trunc => a.trunc(),
+        }
+    }
+}
+
+impl Binary {
+    /// `None` if the result is past the limit on the size of numbers.
+    pub fn apply(self, a: &Rational, b: &Rational) -> Option<Rational> {
+        let result = match self {
+            Binary::Add => number::affine(b, &Rational::one(), a),
+            Binary::Subtract => number::affine(&-b, &Rational::one(), a),
+            Binary::Multiply => number::affine(&Rational::zero(), b, a),
+            Binary::Divide | Binary::Remainder if b.is_zero() => Rational::zero(),
+            Binary::Divide => number::affine(&Rational::zero(), &b.recip(), a),
+            Binary::Remainder => a - b.abs() * (a / b.abs()).floor(),
+            Binary::Power => power(a, b.numer())?,
+            Binary::Min => a.min(b).clone(),
+            Binary::Max => a.max(b).clone(),
+            Binary::Less => truth(a < b),
+            Binary::AtMost => truth(a <= b),
+            Binary::Equal => truth(a == b),
+            Binary::And => truth(!a.is_zero() && !b.is_zero()),
+            Binary::Or => truth(!a.is_zero() || !b.is_zero()),
+        };
+        (number::bits(&result) <= NUMBER_BITS).then_some(result)
+    }
+}
+
+pub(super) fn truth(value: bool) -> Rational {
+    number::integer(u8::from(value))
+}
+
+fn power(base: &Rational, exponent: &BigInt) -> Option<Rational> {
+    if base.is_zero() {
+        return Some(truth(exponent.is_zero()));
+    }
+    if base.abs().is_one() {
+        return Some(if exponent.bit(0) { base.clone() } else { Rational::one() });
+    }
+    let exponent = exponent.to_i32()?;
+    ((number::bits(base) - 1) * u64::from(exponent.unsigned_abs()) <= NUMBER_BITS).then(|| Pow::pow(base, exponent))
+}
+
+#[derive(Debug)]
+pub(crate) struct Terms {
+    ops: Interner<Op>,
+    hulls: Vec<Hull>,
+    /// Where each term was first written, for the report of an overflow.
+    spans: Vec<Span>,
+    bigs: Interner<(BigInt, BigInt)>,
+    sets: Vec<Arc<FixedBitSet>>,
+    /// The span that new terms get.
+    pub(super) here: Span,
+    /// Set when folding a constant overflowed, and gave 0.
+    pub(super) overflowed: bool,
+    /// The effort spent on long constants, in squares of machine words.
+    pub(super) effort: u64,
+}
+
+impl Default for Terms {
+    fn default() -> Terms {
+        let (ops, bigs) = (Interner::default(), Interner::default());
+        let mut terms = Terms {
+            ops,
+            hulls: vec![],
+            spans: vec![],
+            bigs,
+            sets: vec![],
+            here: Span::default(),
+            overflowed: false,
+            effort: 0,
+        };
+        terms.small(0);
+        terms.small(1);
+        terms
+    }
+}
+
+impl Terms {
+    pub fn len(&self) -> usize {
+        self.ops.len()
+    }
+
+    pub fn op(&self, term: Term) -> Op {
+        self.ops[term.0]
+    }
+
+    pub fn hull(&self, term: Term) -> Hull {
+        self.hulls[term.0 as usize]
+    }
+
+    pub fn span(&self, term: Term) -> Span {
+        self.spans[term.0 as usize]
+    }
+
+    pub fn set(&self, set: u32) -> &Arc<FixedBitSet> {
+        &self.sets[set as usize]
+    }
+
+    pub fn as_small(&self, term: Term) -> Option<i64> {
+        if let Op::Small(value) = self.op(term) { Some(value) } else { None }
+    }
+
+    pub fn as_constant(&self, term: Term) -> Option<Rational> {
+        match self.op(term) {
+            Op::Small(value) => Some(number::integer(value)),
+            Op::Big(id) => Some(Rational::new_raw(self.bigs[id].0.clone(), self.bigs[id].1.clone())),
+            _ => None,
+        }
+    }
+
+    /// The roots and all that they depend on, operands first.
+    pub fn cone(&self, roots: impl IntoIterator<Item = Term>) -> Vec<Term> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut cone: Vec<Term> = roots.into_iter().filter(|&root| seen.insert(root)).collect();
+        let mut next = 0;
+        while let Some(&term) = cone.get(next) {
+            cone.extend(self.op(term).operands().filter(|&operand| seen.insert(operand)));
+            next += 1;
+        }
+        cone.sort_unstable();
+        cone
+    }
+
+    pub(super) fn small(&mut self, value: i64) -> Term {
+        self.intern(Op::Small(value), Hull::integers(value.into(), value.into()))
+    }
+
+    pub(super) fn literal(&mut self, value: &Rational) -> Term {
+        match value.numer().to_i64().filter(|_| value.is_integer()) {
+            Some(small) => self.small(small),
+            None => self.constant(value.clone()),
+        }
+    }
+
+    pub(super) fn constant(&mut self, value: Rational) -> Term {
+        if let Some(small) = value.numer().to_i64().filter(|_| value.is_integer()) {
+            return self.small(small);
+        }
+        self.effort += 8 + (number::bits(&value) / 64).pow(2) / 16;
+        let hull = Hull::of_constant(&value);
+        let id = self.bigs.intern(value.into_raw());
+        self.intern(Op::Big(id), hull)
+    }
+
+    pub(super) fn slot(&mut self, index: usize, (low, high): (i64, i64)) -> Term {
+        self.make(Op::Slot { index: index as u32, low, high }, Hull::integers(low.into(), high.into()))
+    }
+
+    pub(super) fn member(&mut self, set: FixedBitSet, operand: Term) -> Term {
+        self.sets.push(Arc::new(set));
+        self.make(Op::Member(self.sets.len() as u32 - 1, operand), Hull::BOOLEAN)
+    }
+
+    pub(super) fn unary(&mut self, op: Unary, a: Term) -> Term {
+        match (op, self.op(a)) {
+            (Unary::Not, Op::Unary(Unary::Not, inner)) => inner,
+            (Unary::Floor | Unary::Ceil | Unary::Trunc, _) if self.hull(a).integral => a,
+            (Unary::Not, _) => self.make(Op::Unary(op, a), self.hull(a).unary(op)),
+            _ => match self.as_constant(a) {
+                Some(value) => self.constant(op.apply(&value)),
+                None => self.make(Op::Unary(op, a), self.hull(a).unary(op)),
+            },
+        }
+    }
+
+    pub(super) fn binary(&mut self, op: Binary, a: Term, b: Term) -> Term {
+        use Binary::{Add, And, AtMost, Divide, Equal, Less, Max, Min, Multiply, Or, Subtract};
+        match (op, a, b) {
+            (Add | Or, Term::ZERO, other) | (Add | Subtract | Or, other, Term::ZERO) => return other,
+            (Multiply | And, Term::ONE, other) | (Multiply | Divide | And, other, Term::ONE) => return other,
+            (And | Or | Min | Max, ..) if a == b => return a,
+            (Equal | AtMost, ..) if a == b => return Term::TRUE,
+            (Less | Subtract, ..) if a == b => return Term::ZERO,
+            _ => {}
+        }
+        let hull = self.hull(a).binary(op, self.hull(b));
+        let is_constant = |term| matches!(self.op(term), Op::Small(_) | Op::Big(_));
+        if hull.single().is_some() || !is_constant(a) || !is_constant(b) {
+            return self.make(Op::Binary(op, a, b), hull);
+        }
+        let folded = self.as_constant(a).zip(self.as_constant(b)).and_then(|(a, b)| op.apply(&a, &b));
+        self.overflowed |= folded.is_none();
+        self.effort += 4;
+        self.constant(folded.unwrap_or_default())
+    }
+
+    pub(super) fn select(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
+        match (condition, then, otherwise) {
+            (Term::TRUE, ..) => then,
+            (Term::FALSE, ..) => otherwise,
+            (_, Term::TRUE, Term::FALSE) => condition,
+            _ if then == otherwise => then,
+            _ => self.make(Op::If(condition, then, otherwise), self.hull(then).join(self.hull(otherwise))),
+        }
+    }
+
+    pub(super) fn not(&mut self, a: Term) -> Term {
+        self.unary(Unary::Not, a)
+    }
+
+    pub(super) fn and(&mut self, a: Term, b: Term) -> Term {
+        self.binary(Binary::And, a, b)
+    }
+
+    pub(super) fn or(&mut self, a: Term, b: Term) -> Term {
+        self.binary(Binary::Or, a, b)
+    }
+
+    /// Whether `low <= value <= high` fails.
+    pub(super) fn outside(&mut self, value: Term, (low, high): (i64, i64)) -> Term {
+        let (low, high) = (self.small(low), self.small(high));
+        let (below, above) = (self.binary(Binary::Less, value, low), self.binary(Binary::Less, high, value));
+        self.or(below, above)
+    }
+
+    /// An operation that can have only one result is that constant.
+    fn make(&mut self, op: Op, hull: Hull) -> Term {
+        match hull.single() {
+            Some(value) => self.small(value),
+            None => self.intern(op, hull),
+        }
+    }
+
+    fn intern(&mut self, op: Op, hull: Hull) -> Term {
+        let term = Term(self.ops.intern(op));
+        if term.0 as usize == self.hulls.len() {
+            self.hulls.push(hull);
+            self.spans.push(self.here);
+        }
+        term
+    }
+}
