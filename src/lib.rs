@@ -13,6 +13,12 @@ mod formula;
 
 mod formats;
 
+mod syntax;
+
+mod ir;
+
+mod arena;
+
 mod ltl;
 
 mod comparator;
