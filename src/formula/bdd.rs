@@ -13,9 +13,9 @@ pub(crate) const FALSE: Bdd = 0;
 pub(crate) const TRUE: Bdd = 1;
 
 /// The elementary operations allowed between two calls of [`Diagrams::renew`].
-const RATION: usize = 8_000_000;
+const RATION: usize = 4_000_000;
 /// The variables on one path of a diagram. Operations recurse along paths, so this bounds the native stack.
-const PATH_LENGTH: usize = 100_000;
+const PATH_LENGTH: usize = 60_000;
 /// A cache is emptied when it has grown to this many entries.
 pub(crate) const CACHE_ENTRIES: usize = 2_000_000;
 
@@ -60,6 +60,10 @@ impl Diagrams {
             return Err(Exhausted { what: "decision diagram operations", limit: Limit::Fixed(RATION) });
         }
         if self.spent.is_multiple_of(1 << 16) { self.budget.reserve("decision diagrams", 0) } else { Ok(()) }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.branches.len()
     }
 
     #[inline]

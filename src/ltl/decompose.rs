@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lower::Embedded;
 use super::normalise::{Form, form};
+use super::order::clustered;
 use super::terms::class::{OBLIGATION, SAFETY};
 use super::terms::{Node, Term, Terms};
 use super::zielonka::Flips;
@@ -39,10 +40,18 @@ pub(super) enum Role {
 
 pub(super) struct Decomposition {
     pub leaves: Vec<Leaf>,
-    /// The leaf and the role of each variable. A leaf's variables are consecutive.
+    /// The leaf and the role of each variable, in the order of the leaves.
     pub variables: Vec<(u32, Role)>,
     pub condition: Bdd,
     pub flips: Flips,
+}
+
+/// A node of the condition, before its variables have an order. Operands are the numbers of earlier parts.
+#[derive(PartialEq, Eq, Hash)]
+enum Part {
+    Leaf(Leaf),
+    Not(u32),
+    Junction(bool, Vec<u32>),
 }
 
 pub(super) fn decompose(
@@ -51,66 +60,109 @@ pub(super) fn decompose(
     terms: &mut Terms,
     diagrams: &mut Diagrams,
 ) -> Result<Decomposition, Exhausted> {
-    let (leaves, done) = Default::default();
-    let mut splitter = Splitter { automata, terms, diagrams, leaves, first_variables: vec![], variables: vec![], done };
-    let (condition, flips) = splitter.split(term, 0)?;
-    let flips = flips.at_most(splitter.variables.len() as u32);
-    Ok(Decomposition { leaves: splitter.leaves.into_values(), variables: splitter.variables, condition, flips })
+    let mut splitter = Splitter { terms, parts: Interner::default(), done: FxHashMap::default() };
+    let root = splitter.split(term, 0)?;
+    let parts = splitter.parts.into_values();
+    let operands = parts.iter().map(|part| match part {
+        Part::Leaf(_) => vec![],
+        Part::Not(inner) => vec![*inner],
+        Part::Junction(_, operands) => operands.clone(),
+    });
+
+    let (mut leaves, mut variables, mut first_variables) = (vec![], vec![], vec![0; parts.len()]);
+    for part in clustered(&operands.collect()) {
+        if let Part::Leaf(leaf) = parts[part as usize] {
+            first_variables[part as usize] = variables.len() as u32;
+            variables.extend(roles(leaf, automata).into_iter().map(|role| (leaves.len() as u32, role)));
+            leaves.push(leaf);
+        }
+    }
+
+    let mut built: Vec<(Bdd, Flips)> = vec![];
+    for (part, first) in parts.iter().zip(first_variables) {
+        built.push(match part {
+            Part::Leaf(Leaf::Obligation(_)) => (diagrams.variable(first)?, Flips::NEVER),
+            Part::Leaf(Leaf::Recurring(_) | Leaf::Recurrence(_)) => (diagrams.variable(first)?, Flips::MARK),
+            Part::Leaf(Leaf::Automaton(index)) => {
+                let acceptance = &automata[*index as usize].automaton.acceptance;
+                let (is_alive, has_won) = (diagrams.variable(first)?, diagrams.variable(first + 1)?);
+                let marks_accept = diagrams.of_formula(acceptance, first + 2)?;
+                let accepts = diagrams.or(has_won, marks_accept)?;
+                (diagrams.and(is_alive, accepts)?, flips_of(acceptance))
+            }
+            Part::Not(inner) => (diagrams.not(built[*inner as usize].0)?, built[*inner as usize].1.negated()),
+            Part::Junction(is_and, operands) => {
+                let (conditions, flips): (_, Vec<Flips>) = operands.iter().map(|&part| built[part as usize]).unzip();
+                (diagrams.junction(*is_and, conditions)?, Flips::of_junction(flips))
+            }
+        });
+    }
+    let (condition, flips) = built[root as usize];
+    Ok(Decomposition { flips: flips.at_most(variables.len() as u32), leaves, variables, condition })
+}
+
+fn roles(leaf: Leaf, automata: &[Embedded]) -> Vec<Role> {
+    match leaf {
+        Leaf::Obligation(_) => vec![Role::Outlook],
+        Leaf::Recurring(_) | Leaf::Recurrence(_) => vec![Role::Mark(0)],
+        Leaf::Automaton(index) => {
+            let (is_alive, has_won) = (Role::Presumed(true), Role::Presumed(false));
+            let marks = (0..automata[index as usize].automaton.mark_count).map(Role::Mark);
+            [is_alive, has_won].into_iter().chain(marks).collect()
+        }
+    }
+}
+
+fn flips_of(acceptance: &Formula) -> Flips {
+    let operands = acceptance.shape().operands().into_iter().map(flips_of);
+    match acceptance.shape() {
+        Shape::Atom(_) => Flips::MARK,
+        Shape::Not(_) => Flips::of_junction(operands).negated(),
+        Shape::Iff(..) => Flips::of_junction(operands.flat_map(|flips| [flips, flips.negated()])),
+        _ => Flips::of_junction(operands),
+    }
 }
 
 struct Splitter<'a> {
-    automata: &'a [Embedded],
     terms: &'a mut Terms,
-    diagrams: &'a mut Diagrams,
-    leaves: Interner<Leaf>,
-    first_variables: Vec<u32>,
-    variables: Vec<(u32, Role)>,
-    done: FxHashMap<Term, (Bdd, Flips)>,
+    parts: Interner<Part>,
+    done: FxHashMap<Term, u32>,
 }
 
 impl Splitter<'_> {
-    fn split(&mut self, term: Term, depth: usize) -> Result<(Bdd, Flips), Exhausted> {
+    /// The number of the part for `term`.
+    fn split(&mut self, term: Term, depth: usize) -> Result<u32, Exhausted> {
         if let Some(&known) = self.done.get(&term) {
             return Ok(known);
         }
         if depth > REWRITING_DEPTH {
             return Err(Exhausted { what: "nested rewritings of the formula", limit: Limit::Fixed(REWRITING_DEPTH) });
         }
-        let result = match self.terms.node(term).clone() {
-            Node::Constant(value) => (Bdd::from(value), Flips::NEVER),
-            _ if self.terms.is(term, OBLIGATION) && term.is_negative() => self.split_negation(term, depth)?,
-            _ if self.terms.is(term, OBLIGATION) => {
-                let merged = self.merged(term)?;
-                let variable = self.declare(Leaf::Obligation(merged), [Role::Outlook]);
-                (self.diagrams.variable(variable)?, Flips::NEVER)
-            }
+        let part = match self.terms.node(term).clone() {
+            Node::Constant(value) => Part::Junction(value, vec![]),
+            _ if self.terms.is(term, OBLIGATION) && term.is_negative() => Part::Not(self.split(!term, depth + 1)?),
+            _ if self.terms.is(term, OBLIGATION) => Part::Leaf(Leaf::Obligation(self.merged(term)?)),
             Node::Junction(is_and, operands) => {
                 let (obligations, mut parts): (Vec<Term>, Vec<Term>) =
                     operands.iter().partition(|&&operand| self.terms.is(operand, OBLIGATION));
-                parts.insert(0, self.terms.junction(is_and, obligations)?);
-                let parts = parts.into_iter().map(|part| self.split(part, depth + 1));
-                let (conditions, flips): (Vec<Bdd>, Vec<Flips>) = parts.collect::<Result<_, _>>()?;
-                (self.diagrams.junction(is_and, conditions)?, Flips::of_junction(flips))
-            }
-            Node::Automaton(index, true) => self.automaton(index)?,
-            Node::Automaton(_, false) => self.split_negation(term, depth)?,
-            _ => match form(self.terms, term)? {
-                Form::Recurring(inner) => {
-                    let awaited = self.terms.plain_eventually(inner);
-                    self.marked(Leaf::Recurring(awaited))?
+                if !obligations.is_empty() {
+                    parts.insert(0, self.terms.junction(is_and, obligations)?);
                 }
-                Form::Recurrence => self.marked(Leaf::Recurrence(term))?,
-                Form::Negation => self.split_negation(term, depth)?,
-                Form::Rewritten(equivalent) => self.split(equivalent, depth + 1)?,
+                let parts = parts.into_iter().map(|part| self.split(part, depth + 1));
+                Part::Junction(is_and, parts.collect::<Result<_, _>>()?)
+            }
+            Node::Automaton(index, true) => Part::Leaf(Leaf::Automaton(index)),
+            Node::Automaton(_, false) => Part::Not(self.split(!term, depth + 1)?),
+            _ => match form(self.terms, term)? {
+                Form::Recurring(inner) => Part::Leaf(Leaf::Recurring(self.terms.plain_eventually(inner))),
+                Form::Recurrence => Part::Leaf(Leaf::Recurrence(term)),
+                Form::Negation => Part::Not(self.split(!term, depth + 1)?),
+                Form::Rewritten(equivalent) => Part::Junction(true, vec![self.split(equivalent, depth + 1)?]),
             },
         };
-        self.done.insert(term, result);
-        Ok(result)
-    }
-
-    fn split_negation(&mut self, term: Term, depth: usize) -> Result<(Bdd, Flips), Exhausted> {
-        let (condition, flips) = self.split(!term, depth + 1)?;
-        Ok((self.diagrams.not(condition)?, flips.negated()))
+        let part = self.parts.intern(part);
+        self.done.insert(term, part);
+        Ok(part)
     }
 
     /// `G a & G b` as `G(a & b)`, and dually, so that a state need not list thousands of invariants one by one.
@@ -126,41 +178,5 @@ impl Splitter<'_> {
         let invariant = self.terms.junction(true, invariants)?;
         rest.push(self.terms.always(invariant)?);
         Ok(self.terms.junction(true, rest)?.negated_if(!is_and))
-    }
-
-    fn marked(&mut self, leaf: Leaf) -> Result<(Bdd, Flips), Exhausted> {
-        let variable = self.declare(leaf, [Role::Mark(0)]);
-        Ok((self.diagrams.variable(variable)?, Flips::MARK))
-    }
-
-    fn automaton(&mut self, index: u32) -> Result<(Bdd, Flips), Exhausted> {
-        let automaton = &self.automata[index as usize].automaton;
-        let roles = [Role::Presumed(true), Role::Presumed(false)];
-        let first =
-            self.declare(Leaf::Automaton(index), roles.into_iter().chain((0..automaton.mark_count).map(Role::Mark)));
-        let (is_alive, has_won) = (self.diagrams.variable(first)?, self.diagrams.variable(first + 1)?);
-        let acceptance = self.diagrams.of_formula(&automaton.acceptance, first + 2)?;
-        let accepts = self.diagrams.or(has_won, acceptance)?;
-        Ok((self.diagrams.and(is_alive, accepts)?, flips_of(&automaton.acceptance)))
-    }
-
-    /// The first variable of `leaf`.
-    fn declare(&mut self, leaf: Leaf, roles: impl IntoIterator<Item = Role>) -> u32 {
-        let id = self.leaves.intern(leaf);
-        if id as usize == self.first_variables.len() {
-            self.first_variables.push(self.variables.len() as u32);
-            self.variables.extend(roles.into_iter().map(|role| (id, role)));
-        }
-        self.first_variables[id as usize]
-    }
-}
-
-fn flips_of(acceptance: &Formula) -> Flips {
-    let operands = acceptance.shape().operands().into_iter().map(flips_of);
-    match acceptance.shape() {
-        Shape::Atom(_) => Flips::MARK,
-        Shape::Not(_) => Flips::of_junction(operands).negated(),
-        Shape::Iff(..) => Flips::of_junction(operands.flat_map(|flips| [flips, flips.negated()])),
-        _ => Flips::of_junction(operands),
     }
 }

@@ -14,9 +14,11 @@ use super::table::{Edge, Table};
 use crate::formula::bdd::{Bdd, Diagrams, FALSE, TRUE};
 use crate::limits::{Budget, Exhausted, Limit};
 
-const EDGES: usize = 4_000_000;
-/// The questions of all the runs together, which bounds the time when there are very many leaves.
-const QUESTIONS: usize = 200_000_000;
+// Nobody reads an automaton past these sizes, and each is reached within seconds.
+const STATES: usize = 250_000;
+const EDGES: usize = 2_000_000;
+const QUESTIONS: usize = 40_000_000;
+const LABEL_NODES: usize = 4_000_000;
 
 /// The table, and the diagrams that its letters belong to.
 pub(super) fn explore(dpa: Dpa, budget: &Budget) -> Result<(Table, Diagrams), Exhausted> {
@@ -31,11 +33,14 @@ pub(super) fn explore(dpa: Dpa, budget: &Budget) -> Result<(Table, Diagrams), Ex
             let (target, priority) = product.step(table.state_count() as u32, &mut reading)?;
             edges.push(Edge { target, priority, letters: reading.letters() });
             edge_count += 1;
-            if edge_count > EDGES {
-                return Err(Exhausted { what: "automaton edges", limit: Limit::Fixed(EDGES) });
-            }
-            if reading.questions > QUESTIONS {
-                return Err(Exhausted { what: "steps of listing automaton edges", limit: Limit::Fixed(QUESTIONS) });
+            let sizes = [
+                ("states of the printed automaton", product.state_count(), STATES),
+                ("edges of the printed automaton", edge_count, EDGES),
+                ("steps of listing the automaton's edges", reading.questions, QUESTIONS),
+                ("decision diagram nodes", reading.leaves.progression.diagrams.node_count(), LABEL_NODES),
+            ];
+            if let Some(&(what, _, most)) = sizes.iter().find(|(_, size, most)| size > most) {
+                return Err(Exhausted { what, limit: Limit::Fixed(most) });
             }
             if edge_count.is_multiple_of(4096) {
                 budget.poll("automaton edges", edge_count)?;

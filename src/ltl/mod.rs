@@ -12,6 +12,7 @@ mod labels;
 mod leaves;
 mod lower;
 mod normalise;
+mod order;
 mod product;
 mod progression;
 mod reduce;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
+use super::order::clustered;
 use super::terms::class::{CONDITION, COSAFETY};
 use super::terms::{Node, Term, Terms};
 use crate::formula::bdd::{Bdd, Branch, CACHE_ENTRIES, Diagrams, FALSE, TRUE};
@@ -21,6 +22,7 @@ type Cases = Rc<[((Bdd, Bdd), Bdd)]>;
 /// around the subterm, itself included, is weak: whether the subterm is presumed true for as long as it is open.
 pub(super) struct Progression {
     terms: Terms,
+    order: Order,
     pub diagrams: Diagrams,
     letters: Interner<FixedBitSet>,
     /// The letter being read, or `NONE` to read all letters at once and leave the atoms as variables.
@@ -37,7 +39,17 @@ impl Progression {
     pub fn new(terms: Terms, diagrams: Diagrams) -> Progression {
         let (letters, successors, residuals, debts) = Default::default();
         let unfolded = vec![None; 2 * terms.len()];
-        Progression { terms, diagrams, letters, letter: NONE, successors, unfolded, residuals, debts }
+        Progression {
+            order: Order::new(&terms),
+            terms,
+            diagrams,
+            letters,
+            letter: NONE,
+            successors,
+            unfolded,
+            residuals,
+            debts,
+        }
     }
 
     pub fn is(&self, term: Term, classes: u8) -> bool {
@@ -67,8 +79,18 @@ impl Progression {
                 let operands = operands.collect::<Result<_, _>>()?;
                 self.diagrams.junction(is_and, operands)?
             }
-            Node::Fixpoint(fixpoint) => self.diagrams.variable(variable(term, fixpoint.is_weak))?,
-            _ => self.diagrams.variable(variable(term, presumed))?,
+            Node::Fixpoint(fixpoint) => {
+                let own = self.diagrams.variable(self.order.variable(term, fixpoint.is_weak))?;
+                // `b U c` implies `a U (b U c)`. Saying so gives a chain one state per link, not one per set of links.
+                match self.terms.node(fixpoint.right) {
+                    Node::Fixpoint(inner) if inner.is_release == fixpoint.is_release => {
+                        let inner = self.residual(fixpoint.right, presumed)?;
+                        self.diagrams.junction(fixpoint.is_release, vec![own, inner])?
+                    }
+                    _ => own,
+                }
+            }
+            _ => self.diagrams.variable(self.order.variable(term, presumed))?,
         };
         self.residuals.insert((term, presumed), residual);
         Ok(residual)
@@ -76,7 +98,7 @@ impl Progression {
 
     /// Whether the residual of an obligation holds if no open subterm is ever settled.
     pub fn outlook(&self, residual: Bdd) -> bool {
-        self.diagrams.evaluate(residual, |variable| subterm(variable).1)
+        self.diagrams.evaluate(residual, |variable| self.order.subterm(variable).1)
     }
 
     /// The part of a residual that must be met in finite time: its co-safety subterms, with the others granted.
@@ -84,7 +106,7 @@ impl Progression {
         if let Some(&known) = self.debts.get(&residual) {
             return Ok(known);
         }
-        let granted = |variable| (!self.terms.is(subterm(variable).0, COSAFETY)).then_some(true);
+        let granted = |variable| (!self.terms.is(self.order.subterm(variable).0, COSAFETY)).then_some(true);
         let owed = self.diagrams.restrict(residual, &granted)?;
         self.debts.insert(residual, owed);
         Ok(owed)
@@ -100,7 +122,7 @@ impl Progression {
         self.diagrams.spend()?;
         let Branch { variable, low, high } = self.diagrams.branch(residual);
         let successor = if (low, high) == (FALSE, TRUE) {
-            let (term, presumed) = subterm(variable);
+            let (term, presumed) = self.order.subterm(variable);
             self.unfold(term, presumed)?
         } else {
             let alone = self.diagrams.variable(variable)?;
@@ -143,7 +165,7 @@ impl Progression {
 
     /// What `term` leaves to satisfy after the letter.
     pub fn unfold(&mut self, term: Term, presumed: bool) -> Result<Bdd, Exhausted> {
-        let slot = (variable(term, presumed) - FIRST_SUBTERM) as usize;
+        let slot = (self.order.variable(term, presumed) - FIRST_SUBTERM) as usize;
         if let Some((_, known)) = self.unfolded[slot].filter(|&(letter, _)| letter == self.letter) {
             return Ok(known);
         }
@@ -158,7 +180,7 @@ impl Progression {
             Node::Fixpoint(fixpoint) => {
                 let left = self.unfold(fixpoint.left, fixpoint.is_weak)?;
                 let right = self.unfold(fixpoint.right, fixpoint.is_weak)?;
-                let again = self.diagrams.variable(variable(term, fixpoint.is_weak))?;
+                let again = self.residual(term, presumed)?;
                 if fixpoint.is_release {
                     let ends_or_goes_on = self.diagrams.or(left, again)?;
                     self.diagrams.and(right, ends_or_goes_on)?
@@ -186,10 +208,32 @@ impl Progression {
     }
 }
 
-fn variable(term: Term, presumed: bool) -> u32 {
-    FIRST_SUBTERM + 2 * term.0 + u32::from(presumed)
+/// Which variable stands for which subterm. Those of a term and its negation are neighbours.
+struct Order {
+    /// The pairs of a term and its negation, and the place of each pair among them.
+    pairs: Vec<u32>,
+    places: Vec<u32>,
 }
 
-fn subterm(variable: u32) -> (Term, bool) {
-    (Term((variable - FIRST_SUBTERM) / 2), variable % 2 == 1)
+impl Order {
+    fn new(terms: &Terms) -> Order {
+        // A condition is one variable whatever it holds, and a constant is none.
+        let operands = (0..terms.len() as u32).step_by(2).map(Term).map(|term| {
+            let operands = if terms.is(term, CONDITION) { vec![] } else { terms.node(term).operands() };
+            operands.into_iter().filter(|&operand| operand > Term::FALSE).map(|operand| operand.0 / 2)
+        });
+        let pairs = clustered(&operands.collect());
+        let mut places = vec![0; pairs.len()];
+        (0..).zip(&pairs).for_each(|(place, &pair)| places[pair as usize] = place);
+        Order { pairs, places }
+    }
+
+    fn variable(&self, term: Term, presumed: bool) -> u32 {
+        FIRST_SUBTERM + 4 * self.places[term.0 as usize / 2] + 2 * u32::from(term.is_negative()) + u32::from(presumed)
+    }
+
+    fn subterm(&self, variable: u32) -> (Term, bool) {
+        let pair = self.pairs[(variable - FIRST_SUBTERM) as usize / 4];
+        (Term(2 * pair).negated_if(variable & 2 != 0), variable & 1 != 0)
+    }
 }

@@ -113,6 +113,7 @@ fn printed_automata_are_small() {
     let cases = [
         ("G(a -> F b)".to_string(), 2),
         ("G(a -> F[0..40] b)".to_string(), 42),
+        (family(25, "a#", " U "), 26),
         ("X a & X !a".to_string(), 1),
         ("F(a & X b) | F b".to_string(), 2),
         (family(4, "G(r# -> F g#)", "&"), 33),
@@ -145,6 +146,14 @@ fn wide_formulas_are_followed_lazily() {
         format!("{} -> {response}", family(30, "G(p# -> F q#)", "&")),
         format!("({response} <-> {fairness}) | !{streett} & {}", family(30, "G(x# -> X y#)", "&")),
         format!("{response} & {fairness} & {streett}"),
+        // In their order of appearance, these would make the diagrams exponential.
+        format!(
+            "({} -> {}) & {}",
+            family(30, "GF a#", "&"),
+            family(30, "GF b#", "&"),
+            family(30, "GF a# -> GF b#", "&")
+        ),
+        format!("G({} | {}) & G{}", family(40, "X a#", "|"), family(40, "X b#", "|"), family(40, "X a# | X b#", "&")),
         "X(a U G(b | ".repeat(3) + &"X".repeat(480) + "a))))))",
     ];
     on_large_stack(move || {

@@ -107,13 +107,15 @@ impl Zielonka {
     fn descend(&mut self, mut path: Vec<u32>, mut node: Bdd, marks: &mut impl Marks) -> Result<u32, Exhausted> {
         while node > TRUE {
             let family = self.family(node)?;
-            let mut lacking = vec![];
-            if !self.first_unmet(family, &mut lacking, marks, &mut FxHashSet::default())? {
-                let mut rest = family;
-                while rest > TRUE {
-                    lacking.push(self.diagrams.branch(rest).variable);
-                    rest = self.diagrams.branch(rest).high;
-                }
+            let (mut lacking, mut rest, mut has_siblings) = (vec![], family, false);
+            while rest > TRUE {
+                let Branch { variable, low, high } = self.diagrams.branch(rest);
+                lacking.push(variable);
+                (rest, has_siblings) = (high, has_siblings || low != FALSE);
+            }
+            let mut unmet = vec![];
+            if has_siblings && self.first_unmet(family, &mut unmet, marks, &mut FxHashSet::default())? {
+                lacking = unmet;
             }
             node = self.enter(&mut path, node, lacking)?;
         }
