@@ -93,9 +93,11 @@ def fault(text: str, run: subprocess.CompletedProcess[str]) -> str | None:
         return "the automaton is not deterministic and complete, with one priority on each edge"
     if ours.acc().get_acceptance() != spot.acc_code(f"parity max even {ours.num_sets()}"):
         return "the acceptance is not max-even parity"
-    if word := ours.intersecting_word(spot.translate(spot.formula.Not(formula), "low", "any")):
+    # A word can be printed only while the automata that it came from are alive.
+    holds, fails = (spot.translate(each, "low", "any") for each in (formula, spot.formula.Not(formula)))
+    if word := ours.intersecting_word(fails):
         return f"wrongly accepts {word}"
-    if word := spot.dualize(ours).intersecting_word(spot.translate(formula, "low", "any")):
+    if word := spot.dualize(ours).intersecting_word(holds):
         return f"wrongly rejects {word}"
     return None
 

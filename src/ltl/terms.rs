@@ -125,7 +125,7 @@ pub(super) mod class {
     }
 }
 
-use class::{CONDITION, COSAFETY, EVENTUAL, LIMIT, OBLIGATION, PERSISTENCE, RECURRENCE, SAFETY, UNIVERSAL};
+use class::{CONDITION, COSAFETY, EVENTUAL, LIMIT, OBLIGATION, PERSISTENCE, RECURRENCE, UNIVERSAL};
 
 pub(super) struct Terms {
     nodes: Interner<Node>,

@@ -28,7 +28,7 @@ fn check_on_lassos(formula: &Formula, atoms: u32, words: usize, random: &mut Rng
             Some(dpa.step(state, &lasso.letters[position]).unwrap())
         });
         let greatest = priorities.unwrap().into_iter().max().unwrap();
-        assert_eq!(greatest % 2 == 0, expected, "{} on {lasso:?}", shown(formula));
+        assert_eq!(greatest.is_multiple_of(2), expected, "{} on {lasso:?}", shown(formula));
     }
     dpa
 }
