@@ -71,6 +71,11 @@ pub(crate) fn decimal(value: &Rational, places: usize) -> String {
     }
 }
 
+/// `value` exactly: as a decimal if it is a short one, else as a fraction.
+pub(crate) fn show(value: &Rational) -> String {
+    Some(decimal(value, 12)).filter(|short| parse(short).as_ref() == Some(value)).unwrap_or_else(|| value.to_string())
+}
+
 /// The greatest rational of which all the values are whole multiples; 1 if they are all zero.
 pub(crate) fn common_unit<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
     let (mut numerator, mut denominator) = (BigInt::zero(), BigInt::one());
@@ -97,6 +102,16 @@ pub(crate) fn affine(offset: &Rational, factor: &Rational, value: &Rational) -> 
     }
     let common = gcd(&sum, &shared);
     Rational::new_raw(sum / &common, denominator / shared * (offset.denom() / common))
+}
+
+/// Compares by cross-multiplying. `Ord` expands continued fractions, which is slow and deep for long, close numbers.
+pub(crate) fn compare(a: &Rational, b: &Rational) -> std::cmp::Ordering {
+    (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
+}
+
+/// `value`, which need not be in lowest terms, rounded down to 128 binary places.
+pub(crate) fn short_below(value: &Rational) -> Rational {
+    Rational::new((value.numer() << 128u32).div_floor(value.denom()), BigInt::one() << 128u32)
 }
 
 /// One step of Euclid's algorithm first, so that a long number against a short one costs a single division.

@@ -71,8 +71,11 @@ pub(crate) fn shortened(text: &str, most: usize) -> String {
 
 /// `text` with every character that could end a line, drive a terminal or reorder its neighbours made a space.
 pub(crate) fn one_line(text: &str) -> String {
-    let disruptive = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(disruptive, " ")
+    text.replace(is_disruptive, " ")
+}
+
+pub(crate) fn is_disruptive(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// "1 state", "1,984 states".

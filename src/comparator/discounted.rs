@@ -124,6 +124,12 @@ impl Comparator {
         Ok(comparator)
     }
 
+    /// Whether the exact comparator for an integer discount has too few debts to be worth approximating.
+    pub fn is_small(weights: &[Rational], discount: &Rational, bound: &Rational) -> bool {
+        let (least, most) = tail_range(weights, discount);
+        most - least <= number::common_unit(weights.iter().chain([bound])) * number::integer(1 << 12)
+    }
+
     pub fn initial(&self) -> Debt {
         self.initial
     }

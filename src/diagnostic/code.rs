@@ -75,6 +75,12 @@ codes! {
 }
 
 impl Code {
+    /// The code's section of the manual, from its heading on.
+    pub fn explanation(self) -> &'static str {
+        let mut sections = include_str!("../../docs/errors.md").split("\n## ");
+        sections.find(|section| section.starts_with(self.id())).unwrap_or("").trim_end()
+    }
+
     pub fn severity(self) -> Severity {
         match self.id().as_bytes()[0] {
             b'E' => Severity::Error,

@@ -1,6 +1,7 @@
 //! The one record of what is wrong with an input, and the source files that it points into.
 
 mod code;
+mod render;
 mod sources;
 
 pub(crate) use code::Code;

@@ -3,12 +3,14 @@
 mod components;
 mod interner;
 mod narrow;
+mod pair_index;
 
 use std::ops::Range;
 
 pub(crate) use components::Components;
 pub(crate) use interner::{Interner, SliceInterner};
 pub(crate) use narrow::Narrow;
+pub(crate) use pair_index::PairIndex;
 
 /// Stands for "no node" or "no edge" in arrays of ids.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -94,6 +96,15 @@ impl Graph {
         }
         first.pop();
         Graph { first, targets }
+    }
+
+    /// The graph with the same edges, each leading where `target(node, edge)` says.
+    pub fn redirected(&self, target: impl Fn(u32, usize) -> u32) -> Graph {
+        let targets = self
+            .nodes()
+            .flat_map(|node| self.edges(node).map(move |edge| (node, edge)))
+            .map(|(node, edge)| target(node, edge));
+        Graph { first: self.first.clone(), targets: targets.collect() }
     }
 
     /// Marks every node that a marked node reaches.

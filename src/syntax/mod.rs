@@ -115,7 +115,16 @@ fn explain(
             (index(start), vec![])
         }
     };
-    let expected = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    let mut expected: Vec<&str> = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    // By the time of its error the parser may have closed an expression, and no longer lists the operators.
+    let with_operator = || tokens[..at].iter().copied().chain([(0, Token::And, 0)]).map(Ok);
+    let errors = [
+        grammar::ItemsParser::new().parse(build, with_operator()).err(),
+        grammar::LoneExprParser::new().parse(build, with_operator()).err(),
+    ];
+    if errors.iter().any(|error| matches!(error, Some(ParseError::UnrecognizedEof { .. }))) {
+        expected.push("&&");
+    }
     let (diagnostic, lacks_semicolon) = Surprise { build, tokens, at, expected }.diagnose();
     (diagnostic, at, lacks_semicolon)
 }

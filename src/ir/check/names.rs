@@ -23,7 +23,7 @@ pub(super) fn duplicate(name: &Name, first: Span) -> Diagnostic {
         .related(first, "first declared here")
 }
 
-pub(crate) fn describe(kind: &ItemKind) -> &'static str {
+fn describe(kind: &ItemKind) -> &'static str {
     match kind {
         ItemKind::Import(_) => "a module",
         ItemKind::Const { .. } => "a constant",

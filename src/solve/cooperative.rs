@@ -1,0 +1,80 @@
+//! What can happen if both players want it to.
+
+use std::cmp::Ordering;
+
+use super::discounted::{Contest, Estimate, Exact, Standing, Subgame};
+use super::temporal;
+use crate::arena::Arena;
+use crate::formula::Formula;
+use crate::graph::Components;
+use crate::limits::{Budget, Exhausted};
+use crate::number::{self, Rational};
+use crate::player::Player;
+use crate::product::{Game, Objective, Problem};
+
+/// The arena as a game of one player, on the states from which a play can go on for ever.
+pub(super) struct Solitaire<'a> {
+    arena: &'a Arena,
+    owners: Vec<Player>,
+    standing: Vec<Standing>,
+}
+
+impl<'a> Solitaire<'a> {
+    pub fn new(arena: &'a Arena) -> Solitaire<'a> {
+        let mut endless = vec![true; arena.state_count()];
+        if arena.has_dead_ends {
+            let components = Components::new(&arena.graph, |_| true, |_| true);
+            endless = arena.graph.nodes().map(|state| components.on_cycle(state)).collect();
+            arena.graph.reversed().spread(&mut endless);
+        }
+        let standing =
+            endless.iter().map(|&endless| if endless { Standing::Contested } else { Standing::Lost }).collect();
+        Solitaire { arena, owners: vec![Player::System; arena.state_count()], standing }
+    }
+
+    pub fn contest(&'a self, weights: &'a [Rational], discount: &'a Rational) -> Contest<'a> {
+        Contest {
+            graph: &self.arena.graph,
+            owners: &self.owners,
+            standing: &self.standing,
+            payoff_ids: &self.arena.payoff_ids,
+            weights,
+            discount,
+        }
+    }
+}
+
+/// How the greatest sum of any endless play compares with `bound`, if there is such a play.
+pub(crate) fn greatest_sum(
+    arena: &Arena,
+    weights: &[Rational],
+    discount: &Rational,
+    bound: &Rational,
+    budget: &Budget,
+) -> Result<Option<Ordering>, Exhausted> {
+    let solitaire = Solitaire::new(arena);
+    let contest = solitaire.contest(weights, discount);
+    if !contest.contains(0) {
+        return Ok(None);
+    }
+    let estimate = Estimate::new(contest, &number::ratio(1, 1000), budget)?;
+    let (lower, upper) = estimate.bounds(&contest, 0);
+    if *bound < lower || *bound > upper {
+        return Ok(Some(lower.cmp(bound)));
+    }
+    let candidates =
+        Subgame::new(contest.graph, 0, |state| estimate.edges_within(&contest, state, 2 * estimate.error as u128));
+    Ok(Some(number::compare(
+        Exact::solve(&contest, candidates, |state| estimate.greedy(&contest, state), budget)?.value(),
+        bound,
+    )))
+}
+
+/// False only if no play satisfies the formula, whichever way its discounted thresholds go.
+pub(crate) fn some_play_meets(problem: &Problem, formula: &Formula, budget: &Budget) -> Result<bool, Exhausted> {
+    let objective = Objective::new(problem, formula, Player::System)?;
+    let game = Game::new(&objective, &[objective.assuming(&objective.formula, |_| Some(true))], budget)?;
+    let allies = vec![Player::System; game.owners.len()];
+    Ok(temporal::solve_variant(&game, &game.graph, &allies, 0, &|_| 0, budget)?.winner[game.initial as usize]
+        == Player::System)
+}

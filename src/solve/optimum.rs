@@ -1,0 +1,161 @@
+//! `maximize` and `minimize`: finds the value, and turns the goal into one with a threshold close enough to it.
+
+use num_traits::{One, Signed};
+
+use super::{Accuracy, Decision, Engine, Settings, Undecided, Value, decide_and_plan, decide_formula};
+use crate::aggregate::Relation;
+use crate::comparator::tail_range;
+use crate::ir::{Optimum, Threshold};
+use crate::limits::Exhausted;
+use crate::number::{self, Rational};
+use crate::player::Player;
+use crate::product::Problem;
+
+/// Beyond this many states the exact value, which it takes to know whether the value is attained, must be asked for.
+const EXACT_STATES: usize = 200_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Optimized {
+    /// The bound that the strategy is proven to meet.
+    pub guarantee: Rational,
+    /// Whether some strategy meets the value itself, if that is known.
+    pub attained: Option<bool>,
+}
+
+/// The goal with its `maximize` or `minimize` made a threshold at `bound`. Any other goal stays as it is.
+pub(crate) fn guaranteeing(problem: &Problem, bound: Rational) -> Problem {
+    let Some(Optimum { maximize, weight, discount, span, .. }) = problem.goal.optimum.clone() else {
+        return problem.clone();
+    };
+    let relation = if maximize { Relation::AtLeast } else { Relation::AtMost };
+    let mut bounded = problem.ensuring(Threshold { weight, discount, relation, bound }, span);
+    bounded.goal.optimum = None;
+    bounded
+}
+
+/// Works in the sign in which more is better.
+struct Search<'a> {
+    problem: &'a Problem,
+    optimum: &'a Optimum,
+    settings: &'a Settings,
+    /// Bounds that every play meets, and that none does.
+    floor: Rational,
+    ceiling: Rational,
+}
+
+pub(super) fn optimize(problem: &Problem, settings: &Settings, planner: Option<Player>) -> Result<Decision, Exhausted> {
+    let Some(optimum) = &problem.goal.optimum else {
+        return decide_formula(problem, &problem.goal.formula(), settings);
+    };
+    let weight = if optimum.maximize { optimum.weight.clone() } else { optimum.weight.negated() };
+    let (least, most) = tail_range(&problem.arena.weigh(&weight), &optimum.discount);
+    let search = Search { problem, optimum, settings, floor: least.floor(), ceiling: most.floor() + Rational::one() };
+    let mut decision = if settings.engine == Engine::Product { search.bisect()? } else { search.directly()? };
+    if let Some(player) = planner.filter(|player| decision.winner.as_ref().ok() == Some(player)) {
+        let bound = decision.optimized.as_ref().map_or_else(|| search.signed(&search.floor), |it| it.guarantee.clone());
+        decision.plan = decide_and_plan(
+            &guaranteeing(problem, bound),
+            &Settings { accuracy: Accuracy::Planning, ..settings.clone() },
+            player,
+        )?
+        .plan;
+    }
+    Ok(decision)
+}
+
+impl Search<'_> {
+    fn signed(&self, bound: &Rational) -> Rational {
+        if self.optimum.maximize { bound.clone() } else { -bound }
+    }
+
+    fn decide_at(&self, bound: &Rational, accuracy: Accuracy) -> Result<Decision, Exhausted> {
+        let bounded = guaranteeing(self.problem, self.signed(bound));
+        decide_formula(&bounded, &bounded.goal.formula(), &Settings { accuracy, ..self.settings.clone() })
+    }
+
+    /// A short decimal that is below `lower` and within the tolerance of `upper`, which is less than half of it above.
+    fn just_below(&self, lower: &Rational) -> Rational {
+        let mut step = Rational::one();
+        while step > &self.optimum.within / number::integer(2) {
+            step /= number::integer(10);
+        }
+        ((lower / &step).ceil() - Rational::one()) * step
+    }
+
+    /// For the engines that give the value.
+    fn directly(&self) -> Result<Decision, Exhausted> {
+        let is_cheap = self.problem.arena.state_count() <= EXACT_STATES;
+        let is_demanding =
+            self.optimum.within < number::ratio(1, 1_000_000) || self.settings.accuracy == Accuracy::Exact;
+        let mut decision = self.decide_at(
+            &(&self.floor - Rational::one()),
+            if is_cheap || is_demanding { Accuracy::Exact } else { Accuracy::Millionth },
+        )?;
+        let (bound, attained) = match decision.value.clone().map(|value| value.negated_if(!self.optimum.maximize)) {
+            _ if decision.winner.as_ref().ok() != Some(&Player::System) => return Ok(decision),
+            Some(Value::Between { lower, upper }) if lower == upper => {
+                let attained = self.decide_at(&lower, Accuracy::Verdict)?.winner.ok() == Some(Player::System);
+                (if attained { lower } else { self.just_below(&lower) }, Some(attained))
+            }
+            Some(Value::Between { lower, upper }) => {
+                if &upper - &lower > &self.optimum.within / number::integer(2) {
+                    return Search {
+                        settings: &Settings { accuracy: Accuracy::Exact, ..self.settings.clone() },
+                        floor: self.floor.clone(),
+                        ceiling: self.ceiling.clone(),
+                        ..*self
+                    }
+                    .directly();
+                }
+                (self.just_below(&lower), None)
+            }
+            // The system can break an assumption, so any bound can be had; it is left free to keep its guarantees.
+            _ => (self.floor.clone(), None),
+        };
+        decision.optimized = Some(Optimized { guarantee: self.signed(&bound), attained });
+        Ok(decision)
+    }
+
+    /// For the product engine: narrows the gap between a bound that is realizable and one that is not.
+    fn bisect(&self) -> Result<Decision, Exhausted> {
+        let (mut low, mut high) = (self.floor.clone(), self.ceiling.clone());
+        let mut decision = self.decide_at(&(&low - Rational::one()), Accuracy::Verdict)?;
+        let winner_at = |bound: &Rational| self.decide_at(bound, Accuracy::Verdict).map(|decision| decision.winner);
+        match (&decision.winner, winner_at(&high)?) {
+            (Ok(Player::System), Ok(Player::System)) => {
+                decision.value = Some(Value::Infinite { positive: self.optimum.maximize })
+            }
+            (Ok(Player::System), Ok(Player::Environment)) => {
+                low -= Rational::one();
+                while &high - &low > self.optimum.within {
+                    // A bound too close to the value stays open, and then one to either side of it is clear.
+                    let mut open = Undecided::default();
+                    let (width, before) = (&high - &low, (low.clone(), high.clone()));
+                    let grain = number::power_of_two(number::floor_log2(&width) - 3);
+                    for eighths in [4, 2, 6] {
+                        let bound = ((&before.0 + &width * number::ratio(eighths, 8)) / &grain).round() * &grain;
+                        match winner_at(&bound)? {
+                            Ok(Player::System) => low = bound,
+                            Ok(Player::Environment) => high = bound,
+                            Err(undecided) => open = undecided,
+                        }
+                        if (&high - &low - &width).is_negative() {
+                            break;
+                        }
+                    }
+                    if (&low, &high) == (&before.0, &before.1) {
+                        decision.winner = Err(Undecided { margin: None, ..open });
+                        break;
+                    }
+                }
+                decision.value =
+                    Some(Value::Between { lower: low.clone(), upper: high }.negated_if(!self.optimum.maximize));
+            }
+            (Ok(Player::System), Err(undecided)) => decision.winner = Err(undecided),
+            _ => return Ok(decision),
+        }
+        decision.optimized =
+            decision.winner.is_ok().then(|| Optimized { guarantee: self.signed(&low), attained: None });
+        Ok(decision)
+    }
+}
