@@ -1,0 +1,98 @@
+//! A strategy as a finite machine: tables, and one counter.
+
+use crate::graph::{Graph, Interner, NONE, Narrow};
+use crate::limits::{Budget, Exhausted};
+use crate::number::Rational;
+use crate::player::Player;
+
+/// The nodes of the graph are *positions*; play starts at position 0.
+///
+/// On the player's own turn a position has one edge, and on the other's turn one for each legal move. With `sees`, a
+/// position has an edge for each observation that can come next, and the other's moves are all `solve::HIDDEN`.
+/// A position where the other player is stuck has no edge.
+#[derive(Clone, Debug)]
+pub(crate) struct Machine {
+    pub player: Player,
+    pub graph: Graph,
+    /// Per edge, an index into `ir::Arena::moves`.
+    pub moves: Narrow,
+    /// Per position, the arena's state; with `sees`, the observation.
+    pub views: Vec<u32>,
+    /// Per position: `NONE`, or for a *timed* one the untimed position of the same view that takes over from it.
+    pub expiry: Vec<u32>,
+    /// How many steps in a row are taken from timed positions. At least 1 if there are any.
+    pub counter: u64,
+    /// For a goal with `maximize` or `minimize`, the bound that the machine meets.
+    pub guarantee: Option<Rational>,
+    /// The precision at which rounded comparators prove the machine, if it takes any.
+    pub precision: Option<Rational>,
+}
+
+/// All that a running machine remembers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Memory {
+    pub position: u32,
+    /// The steps taken from timed positions; 0 at an untimed one.
+    pub count: u64,
+}
+
+impl Machine {
+    pub fn empty(player: Player) -> Machine {
+        let (graph, moves) = (Graph::default(), Narrow::default());
+        Machine { player, graph, moves, views: vec![], expiry: vec![], counter: 0, guarantee: None, precision: None }
+    }
+
+    /// A machine with no positions, and this one's other fields.
+    pub(super) fn emptied(&self) -> Machine {
+        Machine {
+            counter: self.counter,
+            guarantee: self.guarantee.clone(),
+            precision: self.precision.clone(),
+            ..Machine::empty(self.player)
+        }
+    }
+
+    #[inline]
+    pub fn is_timed(&self, position: u32) -> bool {
+        self.expiry[position as usize] != NONE
+    }
+
+    pub fn has_timer(&self) -> bool {
+        self.expiry.iter().any(|&expiry| expiry != NONE)
+    }
+
+    /// The memory after taking an edge of its position.
+    pub fn follow(&self, memory: Memory, edge: usize) -> Memory {
+        let (position, count) = (self.graph.target(edge), memory.count + u64::from(self.is_timed(memory.position)));
+        match self.expiry[position as usize] {
+            NONE => Memory { position, count: 0 },
+            position if count >= self.counter => Memory { position, count: 0 },
+            _ => Memory { position, count },
+        }
+    }
+
+    /// The machine for a counter of 0: every step into a timed position expires at once.
+    pub fn expired(&self) -> Machine {
+        super::minimize::quotient(
+            self,
+            |position| if self.is_timed(position) { self.expiry[position as usize] } else { position },
+        )
+    }
+
+    /// The same strategy with a position for each memory, and so no counter.
+    pub fn unfolded(&self, budget: &Budget) -> Result<Machine, Exhausted> {
+        let (mut unfolded, mut memories) = (Machine { counter: 0, ..self.emptied() }, Interner::default());
+        memories.intern(Memory::default());
+        while let Some(&memory) = memories.values().get(unfolded.views.len()) {
+            budget.admit("positions of the unfolded strategy", memories.len())?;
+            for edge in self.graph.edges(memory.position) {
+                unfolded.graph.push_edge(memories.intern(self.follow(memory, edge)));
+                unfolded.moves.push(self.moves.get(edge));
+            }
+            unfolded.graph.finish_node();
+            unfolded.views.push(self.views[memory.position as usize]);
+            unfolded.expiry.push(NONE);
+        }
+        Ok(unfolded)
+    }
+}

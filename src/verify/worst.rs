@@ -1,0 +1,134 @@
+//! The least sum that the opponent can make from each node, with the counter left running.
+//!
+//! How the sums are guessed does not matter. They are proven by one inequality for each edge: a node's sum, less
+//! `error`, is at most the edge's weight plus the next node's sum, less `error`, divided by the discount.
+
+use num_traits::{One, Zero};
+
+use super::arithmetic::Arithmetic;
+use super::plays::Plays;
+use crate::graph::NONE;
+use crate::limits::{Budget, Exhausted};
+use crate::number::Rational;
+
+pub(super) struct Worst<'a, A: Arithmetic> {
+    pub plays: &'a Plays<'a>,
+    pub arithmetic: A,
+    /// The nodes that count. Plays that leave them are of no concern.
+    pub included: &'a [bool],
+    pub sums: Vec<A::Sum>,
+    /// Per node, the edge of the least sum, or `NONE` if no move stays among the nodes that count.
+    pub choices: Vec<u32>,
+    pub error: Rational,
+}
+
+impl<'a, A: Arithmetic> Worst<'a, A> {
+    pub fn new(
+        plays: &'a Plays<'a>,
+        included: &'a [bool],
+        arithmetic: A,
+        discount: &Rational,
+        guess: Option<Vec<u32>>,
+        budget: &Budget,
+    ) -> Result<Self, Exhausted> {
+        let first = |node: u32| {
+            plays
+                .moves(node)
+                .find(|&edge| included[node as usize] && included[plays.graph.target(edge) as usize])
+                .map_or(NONE, |edge| edge as u32)
+        };
+        let choices = guess.unwrap_or_else(|| plays.graph.nodes().map(first).collect());
+        let mut worst = Worst {
+            plays,
+            included,
+            sums: vec![arithmetic.ceiling(); included.len()],
+            arithmetic,
+            choices,
+            error: Rational::zero(),
+        };
+        for round in 0.. {
+            worst.evaluate(budget)?;
+            // Rounding could make the choices cycle; stopping early only makes the error larger.
+            if !worst.improve(round % 2 == 0) || (!A::IS_EXACT && round > 2_000) {
+                break;
+            }
+            if !A::IS_EXACT {
+                worst.improve(round % 2 == 1);
+            }
+        }
+        let excesses = plays.graph.nodes().flat_map(|node| worst.options(node).map(move |edge| (node, edge)));
+        let excesses =
+            excesses.map(|(node, edge)| worst.arithmetic.minus(&worst.sums[node as usize], &worst.worth(edge)));
+        let excess =
+            excesses.max_by(|a, b| worst.arithmetic.order(a, b)).map(|excess| worst.arithmetic.amount(&excess));
+        worst.error = excess.unwrap_or_default().max(Rational::zero()) * discount / (discount - Rational::one());
+        Ok(worst)
+    }
+
+    /// The moves between nodes that count.
+    #[inline]
+    pub fn options(&self, node: u32) -> impl Iterator<Item = usize> + use<'a, A> {
+        let (plays, included) = (self.plays, self.included);
+        let moves = if included[node as usize] { plays.moves(node) } else { 0..0 };
+        moves.filter(move |&edge| included[plays.graph.target(edge) as usize])
+    }
+
+    #[inline]
+    pub fn worth(&self, edge: usize) -> A::Sum {
+        self.arithmetic.step(self.plays.payoffs.get(edge), &self.sums[self.plays.graph.target(edge) as usize])
+    }
+
+    /// No play from the node, among the nodes that count, sums to less.
+    pub fn at_least(&self, sum: &A::Sum) -> Rational {
+        self.arithmetic.amount(sum) - &self.error
+    }
+
+    fn improve(&mut self, backwards: bool) -> bool {
+        let (count, mut changed) = (self.sums.len(), false);
+        for node in (0..count).map(|step| if backwards { count - 1 - step } else { step }) {
+            let choice = self.choices[node];
+            if choice == NONE || (A::IS_EXACT && self.plays.moves(node as u32).len() == 1) {
+                continue;
+            }
+            let mut least = self.worth(choice as usize);
+            for edge in self.options(node as u32).filter(|&edge| edge != choice as usize) {
+                let worth = self.worth(edge);
+                if self.arithmetic.is_clearly_below(&worth, &least) {
+                    (least, self.choices[node], changed) = (worth, edge as u32, true);
+                }
+            }
+            self.sums[node] = least;
+        }
+        changed
+    }
+
+    fn evaluate(&mut self, budget: &Budget) -> Result<(), Exhausted> {
+        let next = |choices: &[u32], node: u32| self.plays.graph.target(choices[node as usize] as usize);
+        let mut visited: Vec<bool> = self.choices.iter().map(|&choice| choice == NONE).collect();
+        let (mut finished, mut path, mut done) = (visited.clone(), vec![], 0usize);
+        for root in self.plays.graph.nodes() {
+            let mut node = root;
+            while !std::mem::replace(&mut visited[node as usize], true) {
+                path.push(node);
+                node = next(&self.choices, node);
+            }
+            if !finished[node as usize] {
+                let entry = path.iter().rposition(|&member| member == node).unwrap_or(0);
+                let cycle: Vec<u32> = path[entry..]
+                    .iter()
+                    .map(|&member| self.plays.payoffs.get(self.choices[member as usize] as usize))
+                    .collect();
+                self.sums[node as usize] = self.arithmetic.cycle(&cycle);
+            }
+            while let Some(member) = path.pop() {
+                self.sums[member as usize] = self.worth(self.choices[member as usize] as usize);
+                finished[member as usize] = true;
+                done += 1;
+                if done % if A::IS_EXACT { 64 } else { 1 << 16 } == 1 {
+                    budget.poll("verified sums", done)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
