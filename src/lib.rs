@@ -23,6 +23,20 @@ mod ltl;
 
 mod comparator;
 
+mod product;
+
 mod solve;
 
 mod inclusion;
+
+mod strategy;
+
+mod verify;
+
+mod emit;
+
+mod driver;
+
+/// The command line. It is public only for the binary, and no part of the library's promise.
+#[doc(hidden)]
+pub mod cli;

@@ -1,1 +1,8 @@
-fn main() {}
+//! The `satis` binary.
+
+#[global_allocator]
+static ALLOCATOR: satis::cli::Allocator = satis::cli::Allocator;
+
+fn main() -> std::process::ExitCode {
+    satis::cli::main()
+}

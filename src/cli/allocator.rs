@@ -1,0 +1,87 @@
+//! The system allocator, with a count of the bytes in use, which is what `--max-memory` limits.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::io::Write;
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
+
+/// Each thread reports its balance in steps of this size, so that threads do not contend for the count.
+const STEP: isize = 1 << 16;
+
+static IN_USE: AtomicIsize = AtomicIsize::new(0);
+static AS_JSON: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    static UNREPORTED: Cell<isize> = const { Cell::new(0) };
+}
+
+/// The allocator of the `satis` binary.
+pub struct Allocator;
+
+pub(super) fn in_use() -> usize {
+    IN_USE.load(Ordering::Relaxed).max(0) as usize
+}
+
+pub(super) fn report_exhaustion_as_json(json: bool) {
+    AS_JSON.store(json, Ordering::Relaxed);
+}
+
+#[inline]
+fn count(bytes: isize) {
+    let balance = UNREPORTED.get() + bytes;
+    if balance.abs() >= STEP {
+        IN_USE.fetch_add(balance, Ordering::Relaxed);
+    }
+    UNREPORTED.set(if balance.abs() >= STEP { 0 } else { balance });
+}
+
+#[inline]
+fn granted(block: *mut u8, growth: isize) -> *mut u8 {
+    if block.is_null() {
+        out_of_memory();
+    }
+    count(growth);
+    block
+}
+
+/// Searches stop well before this. If the machine refuses memory all the same, that is `unknown` too, and not an abort.
+#[cold]
+fn out_of_memory() -> ! {
+    const REASON: &str =
+        "the machine has no more memory to give; a lower --max-memory stops the search sooner and says what grew";
+    if AS_JSON.swap(false, Ordering::Relaxed) {
+        let parts = [
+            "{ \"format\": 1, \"diagnostics\": [], \"results\": [{ \"name\": \"\", \"verdict\": \"unknown\", \"reason\": \"",
+            REASON,
+            "\" }] }\n",
+        ];
+        let _ = parts.iter().try_for_each(|part| std::io::stdout().write_all(part.as_bytes()));
+    } else {
+        let _ = writeln!(std::io::stderr(), "unknown: {REASON}");
+    }
+    std::process::exit(3)
+}
+
+// SAFETY: every call goes to the system allocator unchanged.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc(layout) }, layout.size() as isize)
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size() as isize)
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { System.realloc(block, layout, size) }, size as isize - layout.size() as isize)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-(layout.size() as isize));
+        unsafe { System.dealloc(block, layout) }
+    }
+}

@@ -1,0 +1,19 @@
+//! Runs the stages in order, for the command line, the tools and the library alike.
+
+mod answer;
+mod controller;
+mod dump;
+mod explain;
+pub(crate) mod files;
+mod lints;
+mod parity_game;
+mod spec;
+mod trace;
+
+pub(crate) use answer::Answer;
+pub use answer::Verdict;
+pub(crate) use controller::{Controller, Verification};
+pub(crate) use dump::{Format, Stage, formula_to_hoa};
+pub(crate) use explain::Effort;
+pub(crate) use parity_game::solve_parity_game;
+pub(crate) use spec::{Question, Spec};
