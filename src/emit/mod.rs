@@ -1,8 +1,16 @@
 //! Machine to text: a controller as code, as a strategy file or as a picture.
 
+mod interface;
+mod observer;
+mod python;
+mod tables;
+mod template;
+
 use std::path::Path;
 
+use crate::player::Player;
 use crate::strategy::{self, Machine, Subject};
+use crate::text;
 
 /// What a controller is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +53,29 @@ pub(crate) struct Provenance {
     pub guarantee: Vec<String>,
 }
 
-pub(crate) fn emit(target: Target, machine: &Machine, subject: &Subject<'_>, _provenance: &Provenance) -> String {
+impl Provenance {
+    /// The lines of the opening comment. The first two hold no user's text, since Python reads an encoding from them,
+    /// and no line starts with any, since tools take orders from comments such as `# type:`.
+    fn lines(&self, machine: &Machine, subject: &Subject<'_>) -> Vec<String> {
+        let kind = if machine.player == Player::System { "controller" } else { "counter-strategy" };
+        let defines: String = self.defines.iter().map(|define| format!(" -D {define}")).collect();
+        let mut lines = vec![
+            format!("A {kind} for the {}, written and verified by Satis. Do not edit it.", machine.player),
+            String::new(),
+            format!("Spec: {}{defines}", self.file),
+            format!("Goal: {} on {}", subject.problem.goal.name, subject.source.name),
+        ];
+        lines.extend(self.clauses.iter().map(|clause| format!("  | {clause}")));
+        lines.push(String::new());
+        lines.extend(self.guarantee.iter().cloned());
+        lines.iter().map(|line| text::one_line(line).trim_end().to_string()).collect()
+    }
+}
+
+pub(crate) fn emit(target: Target, machine: &Machine, subject: &Subject<'_>, provenance: &Provenance) -> String {
     match target {
         Target::Json => strategy::write(machine, subject),
+        Target::Python => python::write(machine, subject, provenance),
         _ => todo!(),
     }
 }

@@ -10,7 +10,11 @@ pub(crate) fn minimize(machine: &Machine) -> Machine {
     let untimed = needless_timers(machine, &reversed);
     let standing_in =
         |position: u32| if untimed[position as usize] { machine.expiry[position as usize] } else { position };
-    let machine = quotient(machine, standing_in);
+    merge_alike(quotient(machine, standing_in))
+}
+
+/// Merges the positions of one view that behave alike, and leaves the counter as it is.
+pub(crate) fn merge_alike(machine: Machine) -> Machine {
     match representatives(&machine) {
         Some(representatives) => quotient(&machine, |position| representatives[position as usize]),
         None => machine,

@@ -9,4 +9,4 @@ mod minimize;
 pub(crate) use extract::extract;
 pub(crate) use file::{Subject, goal_of_file, read, write};
 pub(crate) use machine::{Machine, Memory};
-pub(crate) use minimize::minimize;
+pub(crate) use minimize::{merge_alike, minimize};

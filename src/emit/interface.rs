@@ -1,0 +1,89 @@
+//! The types that a controller shows. They depend on the spec alone, so a caller's code outlives a change of strategy.
+
+use std::sync::Arc;
+
+use crate::ir::{Dynamics, Enumeration, Family, Layout, Record};
+use crate::player::Player;
+use crate::strategy::Subject;
+
+pub(super) struct Interface<'a> {
+    /// The state's variables, or what is seen.
+    pub view: &'a Record,
+    pub sees: bool,
+    /// Never empty.
+    pub kinds: Vec<Kind>,
+    /// Those that the view and the moves use.
+    pub enumerations: Vec<Arc<Enumeration>>,
+}
+
+/// A family of moves, as a variant of the type of moves.
+pub(super) struct Kind {
+    /// An index into the arena's families.
+    pub id: u32,
+    pub family: Family,
+    /// The family's name, and what tells it from another of that name.
+    pub title: String,
+}
+
+impl<'a> Interface<'a> {
+    pub fn new(subject: &Subject<'a>) -> Interface<'a> {
+        let (source, sees) = (subject.source, subject.problem.goal.sees.as_ref());
+        let mut is_the_systems = vec![false; source.families.len()];
+        let mut note = |move_id: u32| is_the_systems[source.moves[move_id as usize].family as usize] = true;
+        match &source.dynamics {
+            Dynamics::Rules(rules) => {
+                rules.rules.iter().filter(|rule| rule.player == Player::System).for_each(|rule| note(rule.move_id));
+            }
+            Dynamics::Listed(listed) => {
+                let own = listed.graph.nodes().filter(|&state| listed.owners[state as usize] == Some(Player::System));
+                own.flat_map(|state| listed.graph.edges(state)).for_each(|edge| note(listed.edges[edge].0));
+            }
+        }
+        let offered: Vec<usize> =
+            (0..source.families.len()).filter(|&id| sees.is_none() || is_the_systems[id]).collect();
+        let kind = |&id: &usize| {
+            let family = source.families[id].clone();
+            let has_namesake =
+                || offered.iter().any(|&other| other != id && source.families[other].name == family.name);
+            let title = match source.dynamics {
+                Dynamics::Listed(_) if family.parameters.fields.len() == 2 => format!("{}_nth", family.name),
+                Dynamics::Rules(_) if has_namesake() => {
+                    format!("{}_{}", if is_the_systems[id] { Player::System } else { Player::Environment }, family.name)
+                }
+                _ => family.name.clone(),
+            };
+            Kind { id: id as u32, family, title }
+        };
+        let mut kinds: Vec<Kind> = offered.iter().map(kind).collect();
+        if kinds.is_empty() {
+            // C has no empty enum.
+            let family = Family { name: "none".into(), parameters: Record::default() };
+            kinds.push(Kind { id: u32::MAX, title: family.name.clone(), family });
+        }
+        let view = sees.map_or(&source.variables, |sees| &sees.record);
+        let mut enumerations = vec![];
+        for record in std::iter::once(view).chain(kinds.iter().map(|kind| &kind.family.parameters)) {
+            record.fields.iter().for_each(|(_, layout)| collect_enumerations(layout, &mut enumerations));
+        }
+        Interface { view, sees: sees.is_some(), kinds, enumerations }
+    }
+
+    /// The index of an enum in `enumerations`.
+    pub fn enumeration(&self, enumeration: &Arc<Enumeration>) -> usize {
+        self.enumerations.iter().take_while(|&other| other != enumeration).count()
+    }
+
+    /// The length of a move's row: its kind, its arguments, and then zeros.
+    pub fn move_width(&self) -> usize {
+        1 + self.kinds.iter().map(|kind| kind.family.parameters.width()).max().unwrap_or(0)
+    }
+}
+
+fn collect_enumerations(layout: &Layout, found: &mut Vec<Arc<Enumeration>>) {
+    match layout {
+        Layout::Enum(enumeration) if !found.contains(enumeration) => found.push(enumeration.clone()),
+        Layout::Tuple(parts) => parts.iter().for_each(|part| collect_enumerations(part, found)),
+        Layout::Array(element, _) => collect_enumerations(element, found),
+        _ => {}
+    }
+}
