@@ -23,8 +23,9 @@ pub(crate) enum Effort {
     Full,
 }
 
-/// With modest effort, the games that are solved for an explanation have at most this many nodes in all.
-const MODEST_NODES: usize = 300_000;
+/// With modest effort, only a game of at most so many nodes is explained, by games of so many in all.
+const MODEST_GAME: usize = 100_000;
+const MODEST_NODES: usize = 1_000_000;
 const MOST_TRIALS: usize = 200;
 const LONGEST_PLAY: usize = 12;
 
@@ -112,16 +113,16 @@ impl Explanation {
         settings: &Settings,
         effort: Effort,
     ) -> Option<Explanation> {
+        let cost = decision.nodes.max(problem.arena.state_count()).max(1_000);
         let allowance = match effort {
             Effort::None => return None,
+            Effort::Modest if cost > MODEST_GAME => 0,
             Effort::Modest => MODEST_NODES,
             Effort::Full => usize::MAX,
         };
         let mut problem = problem.clone();
         problem.goal.optimum = None;
         let settings = Settings { engine: solve::Engine::Auto, accuracy: Accuracy::Verdict, ..settings.clone() };
-        // Each variant goes through the whole arena, and the product engine solves several games for it.
-        let cost = 4 * decision.nodes.max(problem.arena.state_count()).max(64);
         let trials = Trials { problem: &problem, settings, cost, allowance: Cell::new(allowance), count: Cell::new(0) };
         let abridged = cost > allowance;
         let (conflict, minimal) = trials.core();

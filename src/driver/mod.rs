@@ -8,6 +8,8 @@ pub(crate) mod files;
 mod lints;
 mod parity_game;
 mod spec;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub(crate) use answer::Answer;

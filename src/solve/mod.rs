@@ -24,6 +24,7 @@ pub(crate) use optimum::{Optimized, guaranteeing};
 pub(crate) use plan::{HIDDEN, Plan};
 pub(crate) use value::{Accuracy, Value};
 
+use crate::aggregate::Relation;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formula::Formula;
 use crate::ir::Atom;
@@ -207,12 +208,26 @@ fn play(mut board: Board, settings: &Settings, planning: bool) -> Result<Decisio
         }
         _ => Frontier::solve(&mut board, (claims == 1).then_some(0), *accuracy, planning, budget)?,
     };
-    let value = frontier.value.clone().map(|value| value.negated_if(board.objective.origins[0].negated));
+    let value = match &frontier.value {
+        Some(value @ Value::Between { .. }) => Some(value.clone().negated_if(board.objective.origins[0].negated)),
+        _ => infinite_value(&board.objective.problem, frontier.wins == (player == Player::System)),
+    };
     let mut decision = Decision { value, nodes, rounds, ..Decision::new(*engine, winner(frontier.wins)) };
     if planning && frontier.wins {
         decision.plan = Some(Box::new(FrontierPlan::new(board, frontier, budget)?));
     }
     Ok(decision)
+}
+
+/// The value of a goal whose bound does not matter, if it has the one threshold that a value takes.
+fn infinite_value(problem: &Problem, is_realizable: bool) -> Option<Value> {
+    let relation =
+        |(atom, _): &(Atom, _)| if let Atom::Discounted(threshold) = atom { Some(threshold.relation) } else { None };
+    match problem.goal.atoms.iter().filter_map(relation).collect::<Vec<_>>()[..] {
+        [Relation::AtLeast | Relation::Greater] => Some(Value::Infinite { positive: is_realizable }),
+        [Relation::AtMost | Relation::Less] => Some(Value::Infinite { positive: !is_realizable }),
+        _ => None,
+    }
 }
 
 fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<Decision, Exhausted> {

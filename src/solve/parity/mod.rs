@@ -49,7 +49,7 @@ pub(crate) fn winners(game: &Game, budget: &Budget) -> Result<Vec<Player>, Exhau
     }
 }
 
-/// The winners with their strategies. Of the edges that make progress, a node takes the first that is most preferred.
+/// The winners with their strategies. Of the edges that make progress, a node takes one that is most preferred.
 /// This is slower than [`winners`] by a constant factor only.
 pub(crate) fn solve(game: &Game, preference: Preference, budget: &Budget) -> Result<Solution, Exhausted> {
     match zielonka::attempt(game, Some(preference), budget)? {

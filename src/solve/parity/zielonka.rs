@@ -121,11 +121,19 @@ impl Solver<'_> {
             for &node in &self.order[rest..] {
                 if self.game.priority[node as usize] >= top && self.game.owner[node as usize] == player {
                     let stays = |target: u32| self.marks[target as usize].position as usize >= rest;
-                    self.choice[node as usize] = self.game.best_edge(node, preference, stays);
+                    self.choice[node as usize] = self.best_edge(node, preference, stays);
                 }
             }
         }
         None
+    }
+
+    /// Of equally preferred edges, takes that to the earliest attracted node, so that a strategy does not dawdle.
+    fn best_edge(&self, node: u32, preference: Preference, allowed: impl Fn(u32) -> bool) -> u32 {
+        let graph = self.game.graph;
+        let merit =
+            |&edge: &usize| (std::cmp::Reverse(preference(edge)), self.marks[graph.target(edge) as usize].position);
+        graph.edges(node).filter(|&edge| allowed(graph.target(edge))).min_by_key(merit).map_or(NONE, |edge| edge as u32)
     }
 
     /// Moves the wanted nodes at or after `from` to `start` and on, and gives the position after them.
@@ -158,7 +166,7 @@ impl Solver<'_> {
                     }
                 } else if let Some(preference) = self.preference {
                     let earlier = |target: u32| (start..end).contains(&(self.marks[target as usize].position as usize));
-                    self.choice[source as usize] = self.game.best_edge(source, preference, earlier);
+                    self.choice[source as usize] = self.best_edge(source, preference, earlier);
                 }
                 self.place(source, end);
                 end += 1;
