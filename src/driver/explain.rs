@@ -6,6 +6,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
+use super::blindness::{self, Blindness};
 use super::{Spec, trace};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::formula::Formula;
@@ -39,6 +40,8 @@ pub(crate) struct Explanation {
     pub play: Option<(Play, Ending)>,
     /// Whether a fuller explanation was left out for its cost.
     abridged: bool,
+    /// What `sees` has to do with it.
+    blindness: Option<Blindness>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -130,7 +133,10 @@ impl Explanation {
         let mut reduced = problem.clone();
         reduced.goal.guarantees = conflict.iter().map(|&clause| problem.goal.guarantees[clause].clone()).collect();
         let for_play = Settings { budget: trials.settings.budget.capped(allowance), ..trials.settings.clone() };
-        let plan = (!abridged).then(|| solve::plan(&reduced, &for_play, Player::Environment).ok().flatten()).flatten();
+        // An environment that beats a system that sees everything beats any other.
+        let plan = (!abridged)
+            .then(|| solve::plan(&blindness::seeing_all(&reduced), &for_play, Player::Environment).ok().flatten())
+            .flatten();
         let play = plan.map(|plan| sample_play(&*plan, &problem));
         let best_bound = decision.value.clone().or_else(|| {
             let settings = Settings { accuracy: Accuracy::Millionth, ..trials.afford()? };
@@ -143,6 +149,7 @@ impl Explanation {
             best_bound: best_bound.filter(|value| matches!(value, Value::Between { .. })),
             play,
             abridged,
+            blindness: Blindness::new(&problem, &trials.settings, allowance),
         })
     }
 
@@ -177,12 +184,16 @@ impl Explanation {
             ];
             Json::Object(about.into_iter().chain(spec.sources.place_json(clause.span)).collect())
         };
-        json!({
+        let mut explanation = json!({
             "conflict": self.conflict.iter().map(clause).collect::<Json>(),
             "minimal": self.minimal,
             "best_bound": self.best_bound.as_ref().map(|value| json!({ "lower": value.ends()[0], "upper": value.ends()[1] })),
             "play": self.play.as_ref().map(|(play, _)| trace::json(play, &problem.arena, spec.arena_of(&problem.goal))),
-        })
+        });
+        for (key, value) in self.blindness.iter().flat_map(|it| it.json(spec, problem)) {
+            explanation[key] = value;
+        }
+        explanation
     }
 
     pub(super) fn text(&self, spec: &Spec, problem: &Problem) -> String {
@@ -203,6 +214,7 @@ impl Explanation {
                 value.show_briefly()
             );
         }
+        out.extend(self.blindness.iter().map(|it| it.text(spec, problem)));
         if let Some((play, ending)) = &self.play {
             out += "  The environment wins like this:\n";
             out += &trace::text(play, &problem.arena, spec.arena_of(&problem.goal));

@@ -1,6 +1,7 @@
 //! Runs the stages in order, for the command line, the tools and the library alike.
 
 mod answer;
+mod blindness;
 mod controller;
 mod dump;
 mod explain;

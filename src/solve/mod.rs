@@ -8,6 +8,7 @@ mod explicit_plan;
 mod frontier;
 mod frontier_plan;
 mod iterate;
+mod knowledge;
 mod optimum;
 pub(crate) mod parity;
 mod plan;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 
 pub(crate) use cooperative::{greatest_sum, some_play_meets};
 pub(crate) use explicit::comparators;
+pub(crate) use knowledge::{Dilemma, find_dilemma};
 pub(crate) use optimum::{Optimized, guaranteeing};
 pub(crate) use plan::{HIDDEN, Plan};
 pub(crate) use value::{Accuracy, Value};
@@ -198,7 +200,10 @@ fn play(mut board: Board, settings: &Settings, planning: bool) -> Result<Decisio
     let (player, claims, nodes) =
         (board.objective.player, board.objective.claims().len(), board.game.graph.node_count());
     let winner = |wins: bool| Ok(if wins { player } else { player.opponent() });
-    if *engine == Engine::Product || claims > 1 || board.objective.problem.observations.is_some() {
+    if let Some(observations) = board.objective.problem.observations.clone() {
+        return knowledge::play(board, &observations, settings, planning);
+    }
+    if *engine == Engine::Product || claims > 1 {
         return play_explicitly(board, settings, planning);
     }
     let mut rounds = None;
@@ -249,7 +254,6 @@ fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<
     let claims = board.objective.claims().len();
     if winner.is_err()
         && claims > 1
-        && board.objective.problem.observations.is_none()
         && let Some(mut board) = Rc::into_inner(board)
     {
         for claim in 0..claims {

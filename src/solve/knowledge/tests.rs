@@ -1,0 +1,1 @@
+//! Holds the shortcuts against the general construction, on random games.
