@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use num_traits::Signed;
 
 use super::console::Console;
-use super::{build, check, host, inspect, solve};
+use super::{build, check, comparing, host, inspect, solve};
 use crate::driver::{Effort, Spec};
 use crate::limits::Budget;
 use crate::number::{self, Rational};
@@ -48,6 +48,10 @@ pub(super) enum Command {
     Verify(build::VerifyOptions),
     /// Show what a stage of the compiler makes of a spec
     Dump(inspect::DumpOptions),
+    /// Give the exact value of a repeating word in a weighted automaton
+    Value(comparing::ValueOptions),
+    /// Show a comparator on its own, or run it on repeating weights
+    Comparator(comparing::ComparatorOptions),
     /// Translate a formula in Spot's syntax to a deterministic parity automaton in HOA
     Ltl(inspect::LtlOptions),
     /// Explain the code of an error or a warning

@@ -4,6 +4,7 @@ mod allocator;
 mod arguments;
 mod build;
 mod check;
+mod comparing;
 mod console;
 mod host;
 mod inspect;
@@ -45,6 +46,8 @@ fn run(command: &Command, console: &mut Console) -> Option<()> {
         Command::Build(options) => build::run(options, console),
         Command::Verify(options) => build::verify(options, console),
         Command::Dump(options) => inspect::dump(options, console),
+        Command::Value(options) => comparing::value(options, console),
+        Command::Comparator(options) => comparing::comparator(options, console),
         Command::Ltl(options) => inspect::ltl(options, console),
         Command::Explain(options) => inspect::explain(options, console),
         Command::Completions(options) => inspect::completions(options, console),

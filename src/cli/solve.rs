@@ -74,7 +74,10 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
                     answer.conflict().iter().for_each(|conflict| console.report(conflict));
                 }
             }
-            Question::Comparison(_) => todo!(),
+            Question::Comparison(comparison) => {
+                let compared = spec.compare(comparison, &settings.precision, &settings.budget);
+                console.result(compared.verdict().into(), compared.json(), &compared.text());
+            }
         }
     }
     Some(())

@@ -28,6 +28,8 @@ pub(crate) enum Stage {
     Comparator,
     /// Arena × automata × comparators, as a PGSolver game
     Game,
+    /// The Büchi automaton of all the words that break a comparison (hoa, text or dot)
+    Counterexamples,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -68,6 +70,9 @@ impl Spec {
                 self.dump_comparators(&problem()?, format.unwrap_or(Format::Text), precision, budget)
             }
             (Stage::Game, None | Some(Format::Text)) => self.dump_game(&problem()?, precision, budget),
+            (Stage::Counterexamples, _) => {
+                Ok(format.unwrap_or(Format::Hoa).render(&self.counterexamples(name, budget)?))
+            }
             (_, Some(format)) => {
                 let message = format!("the stage {stage:?} cannot be written as {format:?}").to_lowercase();
                 Err(Diagnostic::unplaced(Code::Usage, message)
@@ -141,11 +146,10 @@ impl Spec {
             let weights =
                 Vec::from_iter(problem.arena.weigh(weight).into_iter().collect::<std::collections::BTreeSet<_>>());
             let diagram = Diagram::new(&weights, &aggregate, relation, bound, precision, budget)?;
-            out += &match format {
-                Format::Text => format!("{name}\n{}", diagram.to_text()),
-                Format::Dot => diagram.to_dot(),
-                Format::Hoa => diagram.to_hoa(),
-            };
+            if format == Format::Text {
+                out += &format!("{name}\n");
+            }
+            out += &format.render(&diagram);
         }
         if out.is_empty() {
             return Err(Diagnostic::new(

@@ -2,6 +2,8 @@
 
 mod answer;
 mod blindness;
+mod comparator;
+mod comparison;
 mod controller;
 mod dump;
 mod explain;
@@ -15,6 +17,7 @@ mod trace;
 
 pub(crate) use answer::Answer;
 pub use answer::Verdict;
+pub(crate) use comparator::{Measure, Standalone};
 pub(crate) use controller::{Controller, Verification};
 pub(crate) use dump::{Format, Stage, formula_to_hoa};
 pub(crate) use explain::Effort;

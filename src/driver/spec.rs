@@ -113,7 +113,7 @@ impl Spec {
         })
     }
 
-    fn names(&self, questions: &[Question]) -> String {
+    pub(super) fn names(&self, questions: &[Question]) -> String {
         crate::text::listed(
             &questions.iter().map(|&question| format!("`{}`", self.name_of(question).0)).collect::<Vec<_>>(),
             "and",
