@@ -32,6 +32,9 @@ pub(super) struct Options {
     /// Whose strategy: the environment's is the counter-strategy of an unrealizable goal
     #[arg(long = "for", value_enum, default_value = "system", value_name = "PLAYER")]
     side: Side,
+    /// What the names in a C controller start with [default: from the goal's name]
+    #[arg(long, value_name = "NAME")]
+    prefix: Option<String>,
     #[command(flatten)]
     engine: EngineOptions,
     #[command(flatten)]
@@ -68,6 +71,10 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
     let path = options.output.as_deref().filter(|&path| path != Path::new("-"));
     console.accept(path.map_or(Ok(()), |path| files::refuse_to_overwrite(path, spec.sources.names())))?;
     let (target, player) = (console.accept(options.target())?, Player::from(options.side));
+    if options.prefix.is_some() && target != Target::C {
+        let refusal = Diagnostic::unplaced(Code::Usage, "--prefix is for controllers in C");
+        return console.fail(&refusal.help("in Rust and Python, the name of the module keeps controllers apart"));
+    }
     let goal = console.accept(spec.one_goal(options.spec.goal.as_deref()))?;
     if let (Player::Environment, Some(sees)) = (player, &spec.program.goals[goal].sees) {
         let refusal = Diagnostic::new(Code::Usage, sees.span, "a goal with `sees` has no counter-strategy to build");
@@ -96,7 +103,8 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
                 json["reason"] = reason.into();
             }
             Ok(controller) => {
-                let (code, machine) = (controller.emit(&spec, target), &controller.machine);
+                let (code, machine) =
+                    (controller.emit_with_prefix(&spec, target, options.prefix.as_deref()), &controller.machine);
                 console.deliver(path, &code)?;
                 json["strategy"] = json!({ "player": player, "positions": machine.views.len(), "counter": machine.counter, "verified": true, "bytes": code.len() });
                 let counter =

@@ -59,6 +59,10 @@ impl Controller {
     }
 
     pub fn emit(&self, spec: &Spec, target: Target) -> String {
+        self.emit_with_prefix(spec, target, None)
+    }
+
+    pub fn emit_with_prefix(&self, spec: &Spec, target: Target, prefix: Option<&str>) -> String {
         let (goal, weights) = (&self.problem.goal, &spec.arena_of(&self.problem.goal).weights);
         let mut spans: Vec<_> = goal.assumptions.iter().chain(&goal.guarantees).map(|clause| clause.span).collect();
         spans.extend(goal.optimum.iter().map(|it| it.span).chain(goal.sees.iter().map(|it| it.span)));
@@ -80,6 +84,7 @@ impl Controller {
             defines: spec.defines.iter().map(|(name, value)| format!("{name}={value}")).collect(),
             clauses: spans.into_iter().map(|span| spec.sources.excerpt(span)).collect(),
             guarantee,
+            prefix: prefix.map(String::from),
         };
         emit::emit(target, &self.machine, &self.subject(spec), &provenance)
     }

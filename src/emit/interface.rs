@@ -73,9 +73,38 @@ impl<'a> Interface<'a> {
         self.enumerations.iter().take_while(|&other| other != enumeration).count()
     }
 
+    pub fn has_fractions(&self) -> bool {
+        let parameters = self.kinds.iter().flat_map(|kind| &kind.family.parameters.fields);
+        parameters.chain(&self.view.fields).any(|(_, layout)| holds_fraction(layout))
+    }
+
     /// The length of a move's row: its kind, its arguments, and then zeros.
     pub fn move_width(&self) -> usize {
         1 + self.kinds.iter().map(|kind| kind.family.parameters.width()).max().unwrap_or(0)
+    }
+}
+
+/// A machine integer. One of 64 bits is always signed, as the language's own integers are.
+pub(super) struct Integer {
+    pub signed: bool,
+    pub bits: u32,
+}
+
+impl Integer {
+    /// The narrowest that holds both bounds.
+    pub fn holding((low, high): (i64, i64)) -> Integer {
+        let signed = low < 0;
+        let fits =
+            |&bits: &u32| if signed { low >= -1 << (bits - 1) && high < 1 << (bits - 1) } else { high < 1 << bits };
+        [8, 16, 32].into_iter().find(fits).map_or(Integer { signed: true, bits: 64 }, |bits| Integer { signed, bits })
+    }
+}
+
+fn holds_fraction(layout: &Layout) -> bool {
+    match layout {
+        Layout::Tuple(parts) => parts.iter().any(holds_fraction),
+        Layout::Array(element, _) => holds_fraction(element),
+        _ => *layout == Layout::Fraction,
     }
 }
 

@@ -1,8 +1,12 @@
 //! Machine to text: a controller as code, as a strategy file or as a picture.
 
+mod c;
+mod dot;
 mod interface;
+mod names;
 mod observer;
 mod python;
+mod rust;
 mod tables;
 mod template;
 
@@ -41,7 +45,7 @@ impl Target {
     }
 }
 
-/// What the opening comment says. All of it is a user's text.
+/// What the opening comment says, and what the controller is called. All of it is a user's text.
 pub(crate) struct Provenance {
     /// The spec's file name, without its folder.
     pub file: String,
@@ -51,6 +55,8 @@ pub(crate) struct Provenance {
     pub clauses: Vec<String>,
     /// What verification has proven, as sentences.
     pub guarantee: Vec<String>,
+    /// What C names start with, if not the goal's name.
+    pub prefix: Option<String>,
 }
 
 impl Provenance {
@@ -76,6 +82,8 @@ pub(crate) fn emit(target: Target, machine: &Machine, subject: &Subject<'_>, pro
     match target {
         Target::Json => strategy::write(machine, subject),
         Target::Python => python::write(machine, subject, provenance),
-        _ => todo!(),
+        Target::Rust => rust::write(machine, subject, provenance),
+        Target::C => c::write(machine, subject, provenance),
+        Target::Dot => dot::write(machine, subject, provenance),
     }
 }

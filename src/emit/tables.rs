@@ -281,6 +281,11 @@ impl Tables {
         }
     }
 
+    /// The width of the narrowest unsigned integer that holds every count.
+    pub fn counter_bits(&self) -> u32 {
+        [8, 16, 32].into_iter().find(|bits| self.counter <= 1 << bits).unwrap_or(64)
+    }
+
     /// The number for a hole that every template may have.
     pub fn constant(&self, hole: &str) -> String {
         match hole {
