@@ -37,6 +37,8 @@ mod emit;
 
 mod driver;
 
+mod tools;
+
 /// The command line. It is public only for the binary, and no part of the library's promise.
 #[doc(hidden)]
 pub mod cli;

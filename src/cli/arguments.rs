@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use num_traits::Signed;
 
 use super::console::Console;
-use super::{build, check, comparing, host, inspect, solve};
+use super::{build, check, comparing, fmt, host, inspect, solve};
 use crate::driver::{Effort, Spec};
 use crate::limits::Budget;
 use crate::number::{self, Rational};
@@ -46,6 +46,8 @@ pub(super) enum Command {
     Build(build::Options),
     /// Prove that a strategy file wins every play, or show one that it loses
     Verify(build::VerifyOptions),
+    /// Lay specs out in the one style
+    Fmt(fmt::Options),
     /// Show what a stage of the compiler makes of a spec
     Dump(inspect::DumpOptions),
     /// Give the exact value of a repeating word in a weighted automaton

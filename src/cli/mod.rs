@@ -7,6 +7,7 @@ mod check;
 mod comparing;
 mod console;
 mod host;
+mod fmt;
 mod inspect;
 mod solve;
 
@@ -45,6 +46,7 @@ fn run(command: &Command, console: &mut Console) -> Option<()> {
         Command::Solve(options) => solve::run(options, console),
         Command::Build(options) => build::run(options, console),
         Command::Verify(options) => build::verify(options, console),
+        Command::Fmt(options) => fmt::run(options, console),
         Command::Dump(options) => inspect::dump(options, console),
         Command::Value(options) => comparing::value(options, console),
         Command::Comparator(options) => comparing::comparator(options, console),

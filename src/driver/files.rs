@@ -7,13 +7,22 @@ use std::path::Path;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir;
 
+const MOST_PIPED: u64 = 64 << 20;
+
 /// Reads no further than a little past the size limit, so that a device with no end is an error and not a hang.
 pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
     let file = fs::File::open(path)?;
     let metadata = file.metadata()?;
-    let most = if metadata.is_file() { (1 << 30) + 1 } else { 64 << 20 };
-    let mut bytes = Vec::with_capacity(metadata.len().min(most) as usize);
-    if file.take(most).read_to_end(&mut bytes)? as u64 == most {
+    read_at_most(file, metadata.len(), if metadata.is_file() { (1 << 30) + 1 } else { MOST_PIPED })
+}
+
+pub(crate) fn read_standard_input() -> io::Result<Vec<u8>> {
+    read_at_most(io::stdin(), 0, MOST_PIPED)
+}
+
+fn read_at_most(input: impl Read, expected: u64, most: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected.min(most) as usize);
+    if input.take(most).read_to_end(&mut bytes)? as u64 == most {
         return Err(io::Error::other("it is larger than the limit of 1 GiB for a file, or 64 MiB for a pipe"));
     }
     Ok(bytes)

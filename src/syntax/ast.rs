@@ -335,7 +335,7 @@ impl Expr {
 }
 
 impl Block {
-    fn expressions(&self) -> impl Iterator<Item = &Expr> {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         self.lets.iter().flat_map(|binding| binding.annotation.iter().chain([&binding.value])).chain([&self.value])
     }
 }

@@ -1,0 +1,3 @@
+//! The everyday tools, built on the driver.
+
+pub(crate) mod format;

@@ -1,0 +1,51 @@
+//! `satis fmt`, end to end.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+const UNTIDY: &str = "const  N=6;// größe\n";
+const TIDY: &str = "const N = 6; // größe\n";
+
+fn fmt(folder: &Path, arguments: &[&str], input: Stdio) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_satis")).arg("fmt").args(arguments).current_dir(folder).stdin(input).output().unwrap()
+}
+
+#[test]
+fn the_examples_and_the_library_are_formatted() {
+    let output = fmt(Path::new(env!("CARGO_MANIFEST_DIR")), &["--check", "--json", "examples", "stdlib"], Stdio::null());
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(output.status.success(), "{report:#}");
+    assert!(report["results"].as_array().unwrap().len() >= 8);
+}
+
+#[test]
+fn formats_a_folder_and_leaves_alone_what_it_should() {
+    let folder = tempfile::tempdir().unwrap();
+    let (untidy_crlf, tidy_crlf) = (UNTIDY.replace('\n', "\r\n"), TIDY.replace('\n', "\r\n"));
+    let files = [
+        ("a broken.satis", "const  N=;", "const  N=;"),
+        ("inner/deep.satis", UNTIDY, TIDY),
+        ("windows.satis", &untidy_crlf, &tidy_crlf),
+        ("notes.txt", UNTIDY, UNTIDY),
+        (".hidden.satis", UNTIDY, UNTIDY),
+    ];
+    fs::create_dir(folder.path().join("inner")).unwrap();
+    files.iter().for_each(|(name, before, _)| fs::write(folder.path().join(name), before).unwrap());
+    let read = |name: &str| fs::read_to_string(folder.path().join(name)).unwrap();
+
+    let checked = fmt(folder.path(), &["--check", "inner"], Stdio::null());
+    assert_eq!(checked.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&checked.stdout).contains("deep.satis: not formatted"));
+    assert_eq!(read("inner/deep.satis"), UNTIDY);
+
+    let written = fmt(folder.path(), &[], Stdio::null());
+    assert_eq!(written.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&written.stderr).contains("a broken.satis:1:10"));
+    files.iter().for_each(|(name, _, after)| assert_eq!(read(name), *after, "{name}"));
+    assert!(fmt(folder.path(), &["--check", "inner", "windows.satis"], Stdio::null()).status.success());
+    assert_eq!(fmt(folder.path(), &["missing.satis"], Stdio::null()).status.code(), Some(2));
+
+    let piped = fmt(folder.path(), &["-"], fs::File::open(folder.path().join("notes.txt")).unwrap().into());
+    assert_eq!(String::from_utf8_lossy(&piped.stdout), TIDY);
+}
