@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use num_traits::Signed;
 
 use super::console::Console;
-use super::{build, check, comparing, fmt, host, inspect, solve};
+use super::{build, check, comparing, fmt, host, inspect, lsp, play, report, solve, sweep};
 use crate::driver::{Effort, Spec};
 use crate::limits::Budget;
 use crate::number::{self, Rational};
@@ -48,6 +48,14 @@ pub(super) enum Command {
     Verify(build::VerifyOptions),
     /// Lay specs out in the one style
     Fmt(fmt::Options),
+    /// Play against the controller, or watch it against a random or the worst opponent
+    Play(play::Options),
+    /// Write one offline page with the verdicts, the source and a replay
+    Report(report::Options),
+    /// Solve a spec for every combination of its constants
+    Sweep(sweep::Options),
+    /// Serve an editor: diagnostics, hover, definitions, completion and formatting
+    Lsp(lsp::Options),
     /// Show what a stage of the compiler makes of a spec
     Dump(inspect::DumpOptions),
     /// Give the exact value of a repeating word in a weighted automaton

@@ -7,6 +7,10 @@ mod check;
 mod comparing;
 mod console;
 mod host;
+mod lsp;
+mod sweep;
+mod report;
+mod play;
 mod fmt;
 mod inspect;
 mod solve;
@@ -47,6 +51,10 @@ fn run(command: &Command, console: &mut Console) -> Option<()> {
         Command::Build(options) => build::run(options, console),
         Command::Verify(options) => build::verify(options, console),
         Command::Fmt(options) => fmt::run(options, console),
+        Command::Play(options) => play::run(options, console),
+        Command::Report(options) => report::run(options, console),
+        Command::Sweep(options) => sweep::run(options, console),
+        Command::Lsp(options) => lsp::run(options, console),
         Command::Dump(options) => inspect::dump(options, console),
         Command::Value(options) => comparing::value(options, console),
         Command::Comparator(options) => comparing::comparator(options, console),

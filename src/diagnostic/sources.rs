@@ -43,13 +43,30 @@ pub(crate) struct Sources {
 struct SourceFile {
     name: String,
     text: Arc<str>,
+    origin: Option<Span>,
     line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>) -> FileId {
-        self.files.push(SourceFile { name: name.into(), text: text.into(), line_starts: OnceLock::new() });
+        self.files.push(SourceFile { name: name.into(), text: text.into(), origin: None, line_starts: OnceLock::new() });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Adds a file that another one names at `origin`.
+    pub fn add_named(&mut self, name: impl Into<String>, text: impl Into<Arc<str>>, origin: Span) -> FileId {
+        let file = self.add(name, text);
+        self.files[file.0 as usize].origin = Some(origin);
+        file
+    }
+
+    /// The place in an earlier file that brought this one in.
+    pub fn origin(&self, file: FileId) -> Option<Span> {
+        self.files[file.0 as usize].origin
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = FileId> {
+        (0..self.files.len() as u32).map(FileId)
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

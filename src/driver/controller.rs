@@ -54,6 +54,11 @@ impl Controller {
         }
     }
 
+    /// The problem that the machine wins, in which `maximize` is one more threshold.
+    pub fn bounded(&self) -> Problem {
+        bounded(&self.problem, &self.machine)
+    }
+
     pub fn subject<'a>(&'a self, spec: &'a Spec) -> Subject<'a> {
         Subject { source: spec.arena_of(&self.problem.goal), problem: &self.problem }
     }
@@ -128,6 +133,22 @@ pub(crate) struct Verification {
 }
 
 impl Spec {
+    /// The controller of whoever wins, given an answer that was solved for the system's plan.
+    pub fn winners_controller(&self, answer: &mut Answer, settings: &Settings) -> Result<Controller, String> {
+        match answer.decision.winner.as_ref().map_err(solve::Undecided::reason)? {
+            Player::System => Controller::new(answer, Player::System, &settings.budget),
+            Player::Environment if self.program.goals[answer.goal].sees.is_some() => {
+                Err("a goal with `sees` has no counter-strategy, since no one machine need beat every controller".into())
+            }
+            Player::Environment => {
+                let again = self.solve(answer.goal, settings, Some(Player::Environment), super::Effort::None);
+                let mut again = again.map_err(|fault| fault.message.clone())?;
+                again.decision.winner.as_ref().map_err(solve::Undecided::reason)?;
+                Controller::new(&mut again, Player::Environment, &settings.budget)
+            }
+        }
+    }
+
     /// `file` is a strategy file among the spec's sources.
     pub fn verify_file(
         &self,

@@ -43,7 +43,7 @@ impl Files<'_> {
         let unreadable = |error: io::Error| unreadable(&located, &error).at(path.span);
         let text =
             decode(&located, &(self.resolver)(&located).map_err(unreadable)?).map_err(|error| error.at(path.span))?;
-        Ok(self.sources.add(located.to_string_lossy(), text))
+        Ok(self.sources.add_named(located.to_string_lossy(), text, path.span))
     }
 
     /// The module `root`, first, and all that it imports.
@@ -89,7 +89,7 @@ impl Files<'_> {
             ast::ImportSource::Library(path) => path,
         };
         if let Some((name, text)) = LIBRARY.iter().find(|(name, _)| *name == path.text) {
-            return Ok(self.sources.add(format!("<{name}>"), *text));
+            return Ok(self.sources.add_named(format!("<{name}>"), *text, path.span));
         }
         let names = LIBRARY.map(|(name, _)| name);
         let help =

@@ -6,7 +6,7 @@ use super::discounted::{Contest, Estimate, Exact, Standing, Subgame};
 use super::temporal;
 use crate::arena::Arena;
 use crate::formula::Formula;
-use crate::graph::Components;
+use crate::graph::{Components, Graph, Narrow};
 use crate::limits::{Budget, Exhausted};
 use crate::number::{self, Rational};
 use crate::player::Player;
@@ -14,30 +14,35 @@ use crate::product::{Game, Objective, Problem};
 
 /// The arena as a game of one player, on the states from which a play can go on for ever.
 pub(super) struct Solitaire<'a> {
-    arena: &'a Arena,
+    graph: &'a Graph,
+    payoff_ids: &'a Narrow,
     owners: Vec<Player>,
     standing: Vec<Standing>,
 }
 
 impl<'a> Solitaire<'a> {
     pub fn new(arena: &'a Arena) -> Solitaire<'a> {
-        let mut endless = vec![true; arena.state_count()];
-        if arena.has_dead_ends {
-            let components = Components::new(&arena.graph, |_| true, |_| true);
-            endless = arena.graph.nodes().map(|state| components.on_cycle(state)).collect();
-            arena.graph.reversed().spread(&mut endless);
+        Solitaire::on(&arena.graph, &arena.payoff_ids, arena.has_dead_ends)
+    }
+
+    fn on(graph: &'a Graph, payoff_ids: &'a Narrow, has_dead_ends: bool) -> Solitaire<'a> {
+        let mut endless = vec![true; graph.node_count()];
+        if has_dead_ends {
+            let components = Components::new(graph, |_| true, |_| true);
+            endless = graph.nodes().map(|state| components.on_cycle(state)).collect();
+            graph.reversed().spread(&mut endless);
         }
         let standing =
             endless.iter().map(|&endless| if endless { Standing::Contested } else { Standing::Lost }).collect();
-        Solitaire { arena, owners: vec![Player::System; arena.state_count()], standing }
+        Solitaire { graph, payoff_ids, owners: vec![Player::System; graph.node_count()], standing }
     }
 
     pub fn contest(&'a self, weights: &'a [Rational], discount: &'a Rational) -> Contest<'a> {
         Contest {
-            graph: &self.arena.graph,
+            graph: self.graph,
             owners: &self.owners,
             standing: &self.standing,
-            payoff_ids: &self.arena.payoff_ids,
+            payoff_ids: self.payoff_ids,
             weights,
             discount,
         }
@@ -68,6 +73,20 @@ pub(crate) fn greatest_sum(
         Exact::solve(&contest, candidates, |state| estimate.greedy(&contest, state), budget)?.value(),
         bound,
     )))
+}
+
+/// Per node, the first edge of an endless play whose sum is greatest, to about thirty digits; or else its first edge.
+pub(crate) fn best_edges(
+    graph: &Graph,
+    payoff_ids: &Narrow,
+    weights: &[Rational],
+    discount: &Rational,
+    budget: &Budget,
+) -> Result<Vec<u32>, Exhausted> {
+    let solitaire = Solitaire::on(graph, payoff_ids, graph.nodes().any(|node| graph.edges(node).is_empty()));
+    let contest = solitaire.contest(weights, discount);
+    let estimate = Estimate::new(contest, &Rational::default(), budget)?;
+    Ok(graph.nodes().map(|node| estimate.greedy(&contest, node) as u32).collect())
 }
 
 /// False only if no play satisfies the formula, whichever way its discounted thresholds go.

@@ -19,7 +19,7 @@ mod value;
 use std::fmt;
 use std::rc::Rc;
 
-pub(crate) use cooperative::{greatest_sum, some_play_meets};
+pub(crate) use cooperative::{best_edges, greatest_sum, some_play_meets};
 pub(crate) use explicit::comparators;
 pub(crate) use knowledge::{Dilemma, find_dilemma};
 pub(crate) use optimum::{Optimized, guaranteeing};

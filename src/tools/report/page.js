@@ -1,0 +1,214 @@
+// Walks the plays that replay.rs has put in the page. Text from the spec only ever becomes text nodes.
+"use strict";
+
+const OPENING_MOVES = 40;
+
+function build(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, value);
+    else if (value !== false) node.setAttribute(name, value);
+  }
+  node.append(...children.flat());
+  return node;
+}
+const html = (tag, attributes, ...children) => build(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+// Debts are exact fractions, since each move multiplies any rounding error by the discount.
+const fraction = (text) => `${text}/1`.split("/").slice(0, 2).map(BigInt);
+const minus = ([a, b], [c, d]) => [a * d - c * b, b * d];
+const times = ([a, b], [c, d]) => [a * c, b * d];
+const isBelow = (left, right) => minus(left, right)[0] < 0n;
+const approximate = ([a, b]) => Number((a << 200n) / b) / 2 ** 200;
+const show = (value) => String(Number(Math.abs(value) < 1000 ? value.toFixed(6) : value.toPrecision(7)));
+
+// The sum, the debt and the status at each moment of a play with these weights.
+function balances(threshold, weights) {
+  const [discount, [least, most]] = [fraction(threshold.discount), threshold.tails.map(fraction)];
+  let [sum, scale, debt] = [0, 1, fraction(threshold.bound)];
+  const balance = () => {
+    const holds = isBelow(debt, least) ? threshold.above : isBelow(most, debt) ? threshold.below : null;
+    return { sum, debt: approximate(debt), status: holds === null ? "" : holds ? "met" : "missed" };
+  };
+  const after = (weight) => {
+    sum += approximate(weight) * scale;
+    scale /= approximate(discount);
+    debt = times(discount, minus(debt, weight));
+    return balance();
+  };
+  return [balance(), ...weights.map(fraction).map(after)];
+}
+
+// `pictures` are those of the play so far, each as cells and glyphs in turn.
+function board({ rows, columns, glyphs }, pictures) {
+  const centre = (cell) => [(cell % columns) * 10 + 5, Math.floor(cell / columns) * 10 + 5];
+  const marks = (picture) => picture.flatMap((cell, index) => (index % 2 ? [] : [[cell, picture[index + 1]]]));
+  const colour = (glyph) => `var(--hue${glyph % 6})`;
+  const tile = ([x, y], kind) => svg("rect", { class: kind, x: x - 4.7, y: y - 4.7, width: 9.4, height: 9.4, rx: 1.4 });
+  const floor = Array.from({ length: rows * columns }, (_, cell) => tile(centre(cell), "floor"));
+  // A glyph that is always in one cell leaves a trail, as far back as it has moved between neighbours.
+  const trails = glyphs.flatMap((_, glyph) => {
+    const places = pictures.map((picture) => marks(picture).filter((mark) => mark[1] === glyph));
+    if (places.some((place) => place.length !== 1) || "-|#".includes(glyphs[glyph])) return [];
+    const points = places.map((place) => centre(place[0][0]));
+    const leaps = ([x, y], index) => index > 0 && Math.hypot(x - points[index - 1][0], y - points[index - 1][1]) > 15;
+    const since = Math.max(0, points.findLastIndex(leaps));
+    return svg("polyline", { class: "trail", style: `stroke:${colour(glyph)}`, points: points.slice(since).join(" ") });
+  });
+  const pieces = marks(pictures.at(-1)).map(([cell, glyph]) => {
+    const [[x, y], text] = [centre(cell), glyphs[glyph]];
+    if (text === "#") return tile([x, y], "wall");
+    if (text === "-") return svg("rect", { class: "wall", x: x - 5, y: y - 0.8, width: 10, height: 1.6 });
+    if (text === "|") return svg("rect", { class: "wall", x: x - 0.8, y: y - 5, width: 1.6, height: 10 });
+    if (!text.trim()) return svg("g", {});
+    const disc = svg("circle", { cx: x, cy: y, r: 3.7, style: `fill:${colour(glyph)}` });
+    return svg("g", {}, disc, svg("text", { x, y, "font-size": Math.min(4.2, 9 / [...text].length) }, text));
+  });
+  const attributes = { class: "board", role: "img", "aria-label": "The state", viewBox: `0 0 ${columns * 10} ${rows * 10}` };
+  return svg("svg", attributes, floor, trails, pieces);
+}
+
+// Round numbers from `low` to `high`, about `count` of them.
+function ticks(low, high, count) {
+  const power = 10 ** Math.floor(Math.log10((high - low) / count));
+  const step = power * [1, 2, 5, 10].find((factor) => factor * power * count >= high - low - power / 1e6);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
+}
+
+function plot(threshold, series, cursor, [width, height], seek) {
+  const [bound, sums] = [approximate(fraction(threshold.bound)), series.map((balance) => balance.sum)];
+  const [least, most] = [Math.min(bound, ...sums), Math.max(bound, ...sums)];
+  const margin = (most - least || 1) * 0.12;
+  const [low, high, last] = [least - margin, most + margin, Math.max(sums.length - 1, 1)];
+  const [left, right, top, bottom] = [44, width - 10, 4, height - 20];
+  const x = (step) => left + ((right - left) * step) / last;
+  const y = (value) => bottom - ((bottom - top) * (value - low)) / (high - low);
+  const line = (kind, value) => svg("line", { class: kind, x1: left, x2: right, y1: y(value), y2: y(value) });
+  const zone = (from, to) => svg("rect", { class: "zone", x: left, width: right - left, y: from, height: to - from });
+  const curve = (kind, end) =>
+    svg("polyline", { class: kind, points: sums.slice(0, end + 1).map((sum, step) => [x(step), y(sum)]).join(" ") });
+  const click = (event) => {
+    const frame = event.currentTarget.getBoundingClientRect();
+    seek(Math.round(((((event.clientX - frame.left) * width) / frame.width - left) / (right - left)) * last));
+  };
+  const now = series[cursor];
+  const heading = html("p", {},
+    html("code", {}, threshold.text),
+    html("span", {}, "sum ", html("b", { class: "running" }, show(now.sum))),
+    now.status ? html("span", { class: now.status }, `${now.status} whatever follows`)
+      : html("span", {}, "debt ", html("b", { class: "debt" }, show(now.debt))));
+  if (!Number.isFinite(high - low)) return html("div", { class: "plot" }, heading, "These sums are too large to plot.");
+  return html("div", { class: "plot" }, heading,
+    svg("svg", { role: "img", "aria-label": `The sum of ${threshold.name}`, viewBox: `0 0 ${width} ${height}`, click },
+      threshold.above ? [] : zone(top, y(bound)),
+      threshold.below ? [] : zone(y(bound), bottom),
+      ticks(low, high, 6).flatMap((value) => [line("grid", value), svg("text", { class: "tick", x: left - 6, y: y(value) }, show(value))]),
+      ticks(0, last, Math.min(last, 8)).map((step) => svg("text", { x: x(step), y: height - 8 }, show(step))),
+      line("bound", bound),
+      svg("text", { class: "limit", x: right - 4, y: y(bound) + (threshold.below ? -9 : 9) }, "bound"),
+      curve("sum ahead", last),
+      curve("sum", cursor),
+      svg("circle", { cx: x(cursor), cy: y(now.sum), r: 5.5 })));
+}
+
+function replay(root) {
+  const data = JSON.parse(root.querySelector("script").textContent);
+  const nodeAt = (id) => {
+    const [state, worst, steps] = data.nodes[id];
+    const [isYours, values, labels, picture, seen] = data.states[state];
+    return { state, worst, isYours, values, labels, picture, seen, steps: steps.map(([move, payoff, to]) => ({ move, payoff, to })) };
+  };
+  const isKept = (step) => step.to in data.nodes;
+  const worst = (node) => node.steps[node.worst];
+  const random = (node) => {
+    const kept = node.steps.filter(isKept);
+    return kept[Math.floor(Math.random() * kept.length)];
+  };
+  // `play[n]` is the step that leads to moment n. The reader is at `cursor`, and can go on to what lies ahead.
+  let [play, series, cursor, timer] = [[{ to: 0 }], [], 0, null];
+  const node = (moment) => nodeAt(play[moment].to);
+
+  function branch(choose, ...first) {
+    play = [...play.slice(0, cursor + 1), ...first];
+    while (play.length <= Math.max(OPENING_MOVES, cursor + 10)) {
+      const step = choose(node(play.length - 1));
+      if (!step || !isKept(step)) break;
+      play.push(step);
+    }
+    const weights = (index) => play.slice(1).map((step) => data.payoffs[step.payoff].weights[index]);
+    series = data.thresholds.map((threshold, index) => balances(threshold, weights(index)));
+  }
+
+  function steer(step) {
+    branch(worst, step);
+    const yours = play.findIndex((_, moment) => moment > cursor && node(moment).isYours);
+    seek(yours < 0 ? cursor + 1 : yours);
+  }
+
+  function seek(moment, keepsPlaying = false) {
+    cursor = Math.max(0, Math.min(moment, play.length - 1));
+    if (!keepsPlaying || cursor === play.length - 1) timer = clearInterval(timer);
+    draw();
+  }
+
+  function toggle() {
+    if (timer) return seek(cursor);
+    timer = setInterval(() => seek(cursor + 1, true), 350);
+    seek(cursor === play.length - 1 ? 0 : cursor, true);
+  }
+
+  const button = (text, click, attributes = {}) => html("button", { type: "button", click, ...attributes }, text);
+  const continuation = (text, choose) => button(text, () => (branch(choose), seek(cursor)), { title: `Replace the rest of the play` });
+  const [back, forward] = [button("Back", () => seek(cursor - 1)), button("Step", () => seek(cursor + 1))];
+  const player = button("Play", toggle);
+  const slider = html("input", { type: "range", min: 0, "aria-label": "Move", input: () => seek(slider.valueAsNumber) });
+  const [counter, position, plots, choices] = [html("output", {}), html("div", {}), html("div", {}), html("div", { class: "bar choices" })];
+  root.append(
+    html("div", { class: data.thresholds.length ? "stage" : "stage single" }, position, plots),
+    html("div", { class: "bar" }, player, back, forward, slider, counter,
+      data.knowsWorst ? continuation(`Worst ${data.you}`, worst) : [], continuation("Random", random)),
+    choices);
+
+  function drawChoices(now) {
+    const choice = (step) => {
+      const { text } = data.payoffs[step.payoff];
+      const attributes = { class: step.move === play[cursor + 1]?.move && "next", disabled: !isKept(step), title: isKept(step) ? text : "Left out of this page" };
+      return button(data.moves[step.move], () => steer(step), attributes);
+    };
+    const last = cursor > 0 && play[cursor];
+    const made = last && `${node(cursor - 1).isYours ? data.you : data.machine}: ${data.moves[last.move]}`;
+    const turn = now.isYours ? data.you : data.machine;
+    const prompt = !now.steps.length ? `The ${turn} has no move, and so loses.` : now.isYours ? `Your move, as the ${turn}:` : `The ${turn} will play:`;
+    const hadFocus = choices.contains(document.activeElement);
+    choices.replaceChildren(html("span", {}, prompt), ...now.steps.map(choice),
+      html("span", { class: "quiet" }, last ? `after ${[made, data.payoffs[last.payoff].text].filter(Boolean).join(", ")}` : ""));
+    if (hadFocus) choices.querySelector("button:enabled")?.focus();
+  }
+
+  function draw() {
+    const [now, before] = [node(cursor), node(Math.max(cursor - 1, 0))];
+    const entry = (name, value, changed = false) => html("div", { class: changed && "changed" }, html("dt", {}, name), html("dd", {}, value));
+    const state = html("dl", { class: "state" },
+      data.variables.map((name, index) => entry(name, now.values[index], now.values[index] !== before.values[index])),
+      now.labels ? entry("labels", now.labels) : [],
+      now.seen ? entry("the controller sees", now.seen) : []);
+    const pictures = play.slice(0, cursor + 1).map((_, moment) => node(moment).picture);
+    position.replaceChildren(...(data.view ? [board(data.view, pictures)] : []), state);
+    const size = [Math.max(plots.clientWidth, 240), data.view && series.length === 1 && innerWidth > 680 ? 316 : 170];
+    plots.replaceChildren(...data.thresholds.map((threshold, index) => plot(threshold, series[index], cursor, size, seek)));
+    [slider.max, slider.value, counter.value] = [play.length - 1, cursor, `move ${cursor} of ${play.length - 1}`];
+    [back.disabled, forward.disabled, player.textContent] = [cursor === 0, cursor === play.length - 1, timer ? "Pause" : "Play"];
+    for (const drawn of root.parentElement.querySelectorAll("[data-state]")) {
+      drawn.classList.toggle("current", Number(drawn.dataset.state) === now.state);
+    }
+    drawChoices(now);
+  }
+
+  addEventListener("resize", draw);
+  branch(worst);
+  draw();
+}
+
+document.querySelectorAll(".replay").forEach(replay);
