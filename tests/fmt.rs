@@ -8,12 +8,19 @@ const UNTIDY: &str = "const  N=6;// größe\n";
 const TIDY: &str = "const N = 6; // größe\n";
 
 fn fmt(folder: &Path, arguments: &[&str], input: Stdio) -> Output {
-    Command::new(env!("CARGO_BIN_EXE_satis")).arg("fmt").args(arguments).current_dir(folder).stdin(input).output().unwrap()
+    Command::new(env!("CARGO_BIN_EXE_satis"))
+        .arg("fmt")
+        .args(arguments)
+        .current_dir(folder)
+        .stdin(input)
+        .output()
+        .unwrap()
 }
 
 #[test]
 fn the_examples_and_the_library_are_formatted() {
-    let output = fmt(Path::new(env!("CARGO_MANIFEST_DIR")), &["--check", "--json", "examples", "stdlib"], Stdio::null());
+    let output =
+        fmt(Path::new(env!("CARGO_MANIFEST_DIR")), &["--check", "--json", "examples", "stdlib"], Stdio::null());
     let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(output.status.success(), "{report:#}");
     assert!(report["results"].as_array().unwrap().len() >= 8);

@@ -45,7 +45,10 @@ impl Editor {
             }
         });
         let mut editor = Editor { server, messages, folder };
-        assert_eq!(editor.ask("initialize", json!({ "capabilities": {} }))["result"]["capabilities"]["hoverProvider"], true);
+        assert_eq!(
+            editor.ask("initialize", json!({ "capabilities": {} }))["result"]["capabilities"]["hoverProvider"],
+            true
+        );
         editor.tell("initialized", json!({}));
         editor
     }
@@ -63,7 +66,9 @@ impl Editor {
     }
 
     fn ask(&mut self, method: &str, params: Json) -> Json {
-        Message::from(Request::new(1.into(), method.into(), params)).write(self.server.stdin.as_mut().unwrap()).unwrap();
+        Message::from(Request::new(1.into(), method.into(), params))
+            .write(self.server.stdin.as_mut().unwrap())
+            .unwrap();
         self.wait_for(|message| message["id"] == 1)
     }
 
@@ -104,7 +109,10 @@ fn diagnostics_follow_the_typing_in_utf16_and_crlf() {
     let found = editor.diagnostics("a.satis");
     assert_eq!((&found[0]["code"], &found[0]["range"]), (&json!("E0101"), &range(2, 28, 32)));
     let document = json!({ "uri": editor.uri("a.satis"), "version": 2 });
-    editor.tell("textDocument/didChange", json!({ "textDocument": document, "contentChanges": [{ "range": range(2, 28, 32), "text": "3" }] }));
+    editor.tell(
+        "textDocument/didChange",
+        json!({ "textDocument": document, "contentChanges": [{ "range": range(2, 28, 32), "text": "3" }] }),
+    );
     assert_eq!(editor.diagnostics("a.satis"), json!([]));
 }
 
@@ -117,7 +125,10 @@ fn other_files_are_read_from_buffers_first_and_their_errors_shown_where_they_are
     let found = editor.diagnostics("a.satis");
     assert_eq!([&found[0]["range"], &found[1]["range"]], [&range(0, 7, 16), &range(1, 15, 25)], "{found}");
     assert!(found[0]["message"].as_str().unwrap().starts_with("b.satis:2: `oops`"));
-    assert_eq!(found[0]["relatedInformation"][0]["location"], json!({ "uri": editor.uri("b.satis"), "range": range(1, 10, 14) }));
+    assert_eq!(
+        found[0]["relatedInformation"][0]["location"],
+        json!({ "uri": editor.uri("b.satis"), "range": range(1, 10, 14) })
+    );
     editor.open("b.satis", "const N = 1;");
     assert_eq!(editor.diagnostics("a.satis")[0]["code"], "E0504");
     editor.tell("textDocument/didClose", json!({ "textDocument": { "uri": editor.uri("b.satis") } }));
@@ -146,7 +157,8 @@ fn definitions_are_found_here_and_in_the_library() {
     let here = editor.at("definition", &SPEC.replace("= GRÖSSE -", "= $GRÖSSE -"));
     assert_eq!(here, json!({ "uri": editor.uri("a.satis"), "range": range(2, 15, 21) }));
     let there = editor.at("definition", &SPEC.replace("grid.STEPS", "grid.ST$EPS"));
-    let library = fs::read_to_string(Url::parse(there["uri"].as_str().unwrap()).unwrap().to_file_path().unwrap()).unwrap();
+    let library =
+        fs::read_to_string(Url::parse(there["uri"].as_str().unwrap()).unwrap().to_file_path().unwrap()).unwrap();
     let line = there["range"]["start"]["line"].as_u64().unwrap();
     assert!(library.lines().nth(line as usize).unwrap().starts_with("const STEPS ="));
 }
@@ -176,7 +188,8 @@ fn every_prefix_of_a_spec_gets_answers() {
     for (end, _) in SPEC.char_indices().step_by(7) {
         editor.open("a.satis", &SPEC[..end]);
         for method in ["hover", "definition", "completion", "formatting"] {
-            let params = json!({ "textDocument": { "uri": editor.uri("a.satis") }, "position": { "line": 99, "character": 0 } });
+            let params =
+                json!({ "textDocument": { "uri": editor.uri("a.satis") }, "position": { "line": 99, "character": 0 } });
             assert!(editor.ask(&format!("textDocument/{method}"), params).get("error").is_none(), "{method} at {end}");
         }
     }
@@ -213,6 +226,8 @@ fn the_grammar_for_editors_has_the_words_of_the_lexer_and_the_checker() {
     };
     let tokens = include_str!("../src/syntax/token.rs").split("#[token(\"").skip(1);
     assert_eq!(listed("keywords"), tokens.filter_map(|rest| rest.split('"').next()).filter(is_word).collect());
-    let builtins = include_str!("../src/ir/check/call.rs").lines().filter(|line| line.trim().starts_with("(Builtin::") && line.ends_with("\"),"));
+    let builtins = include_str!("../src/ir/check/call.rs")
+        .lines()
+        .filter(|line| line.trim().starts_with("(Builtin::") && line.ends_with("\"),"));
     assert_eq!(listed("builtins"), builtins.filter_map(|line| line.split('"').nth(1)).collect());
 }

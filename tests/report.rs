@@ -14,7 +14,8 @@ fn report(spec: &str, arguments: &[&str]) -> (Option<i32>, String) {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("a&b.satis"), spec).unwrap();
     let mut command = Command::new(SATIS);
-    let output = command.args(["report", "a&b.satis", "-o", "out.html"]).args(arguments).current_dir(&folder).output().unwrap();
+    let output =
+        command.args(["report", "a&b.satis", "-o", "out.html"]).args(arguments).current_dir(&folder).output().unwrap();
     (output.status.code(), fs::read_to_string(folder.path().join("out.html")).unwrap_or_default())
 }
 
@@ -41,7 +42,11 @@ fn in_browser(page: &str, body: &str) -> Option<Json> {
     // Chromium does not start as root with its sandbox on.
     #[cfg(unix)]
     command.args((std::os::unix::fs::MetadataExt::uid(&fs::metadata(&path).unwrap()) == 0).then_some("--no-sandbox"));
-    let output = command.arg(format!("--user-data-dir={}", folder.path().join("profile").display())).arg(&path).output().unwrap();
+    let output = command
+        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
+        .arg(&path)
+        .output()
+        .unwrap();
     let document = String::from_utf8(output.stdout).unwrap();
     Some(serde_json::from_str(document.split("FOUND").nth(1).expect("the page ran")).unwrap())
 }
@@ -111,7 +116,9 @@ fn a_small_game_is_drawn_and_a_users_text_stays_text() {
     assert_eq!(status, Some(1));
     assert!(page.contains(">fails<") && page.contains("a&amp;b.satis") && !page.contains("<i>"));
     let script = "press('Step'); return [all('figure').length, all('[data-state]').length, texts('.current text'), texts('.board text')];";
-    in_browser(&page, script).into_iter().for_each(|found| assert_eq!(found, json!([2, 4, ["lit = false"], ["</script"]])));
+    in_browser(&page, script)
+        .into_iter()
+        .for_each(|found| assert_eq!(found, json!([2, 4, ["lit = false"], ["</script"]])));
 }
 
 #[test]

@@ -40,20 +40,30 @@ fn verdicts(output: &Output) -> Vec<String> {
 fn solves_every_combination() {
     let output = sweep(RING, "-D D=2,5/4 -D PAY=(1,0),(max(1,2),0) --exact --format jsonl");
     assert_eq!(output.status.code(), Some(1));
-    let found: Vec<Json> = rows(&output).iter().map(|row| json!([row["defines"]["D"], row["verdict"], row["value"]["lower"]])).collect();
+    let found: Vec<Json> =
+        rows(&output).iter().map(|row| json!([row["defines"]["D"], row["verdict"], row["value"]["lower"]])).collect();
     assert_eq!(
         Json::from(found),
-        json!([["2", "unrealizable", "2"], ["2", "realizable", "4"], ["5/4", "realizable", "5"], ["5/4", "realizable", "10"]])
+        json!([
+            ["2", "unrealizable", "2"],
+            ["2", "realizable", "4"],
+            ["5/4", "realizable", "5"],
+            ["5/4", "realizable", "10"]
+        ])
     );
     let report: Json = serde_json::from_slice(&sweep(RING, "-D D=2,5/4 --json --threads 1").stdout).unwrap();
     assert_eq!(report["results"][1]["defines"], json!({ "D": "5/4" }));
     let table = String::from_utf8(sweep(RING, "-D D=5/4").stdout).unwrap();
-    assert!(table.starts_with("D    name  verdict       value") && table.contains("\n5/4  Earn  realizable    5 "), "{table}");
+    assert!(
+        table.starts_with("D    name  verdict       value") && table.contains("\n5/4  Earn  realizable    5 "),
+        "{table}"
+    );
 }
 
 #[test]
 fn comparisons_have_rows_too() {
-    let spec = "const W = 1; automaton P { initial a; a -> a on go with W; } automaton Q { initial a; a -> a on go with 2; }
+    let spec =
+        "const W = 1; automaton P { initial a; a -> a on go with W; } automaton Q { initial a; a -> a on go with 2; }
         compare Less: discounted(P, 2) <= discounted(Q, 2);";
     assert_eq!(verdicts(&sweep(spec, "-D W=2,3 --format jsonl")), ["holds", "fails"]);
 }
@@ -63,7 +73,10 @@ fn one_failure_spoils_no_other_row() {
     let output = sweep(RING, "-D D=5/4 -D N=1/0,3,),5000,4 --max-states 1000 --format jsonl");
     assert_eq!(verdicts(&output), ["error", "realizable", "error", "unknown", "realizable"]);
     assert_eq!(output.status.code(), Some(2));
-    let output = sweep(RING, "-D D=5/4 -D N=100000000,50000,50001,50002,50003,50004 --max-memory 48M --threads 2 --format jsonl");
+    let output = sweep(
+        RING,
+        "-D D=5/4 -D N=100000000,50000,50001,50002,50003,50004 --max-memory 48M --threads 2 --format jsonl",
+    );
     assert_eq!(verdicts(&output), ["unknown", "realizable", "realizable", "realizable", "realizable", "realizable"]);
 }
 
@@ -103,7 +116,12 @@ fn the_shards_of_gnu_parallel_add_up_to_the_whole() {
     let (folder, arguments) = (folder_with(RING), "-D N=1,2,3,4,5 -D D=2,3/2 --format jsonl");
     let mut parallel = Command::new("parallel");
     parallel.args(["--will-cite", "--quote", SATIS, "sweep", "a.satis"]).args(arguments.split(' '));
-    let shards = parallel.args(["--shard", "{}/3", ":::", "1", "2", "3"]).env("PARALLEL_HOME", folder.path()).current_dir(&folder).output().unwrap();
+    let shards = parallel
+        .args(["--shard", "{}/3", ":::", "1", "2", "3"])
+        .env("PARALLEL_HOME", folder.path())
+        .current_dir(&folder)
+        .output()
+        .unwrap();
     assert_eq!(rows(&shards).len(), 10);
     assert_eq!(rows(&shards), rows(&sweep(RING, arguments)));
 }

@@ -20,9 +20,13 @@ pub(super) struct Options {
 
 pub(super) fn run(_: &Options, console: &mut Console) -> Option<()> {
     if console.json {
-        return console.fail(&Diagnostic::unplaced(Code::Usage, "`lsp` keeps standard output for its protocol, and takes no --json"));
+        return console.fail(&Diagnostic::unplaced(
+            Code::Usage,
+            "`lsp` keeps standard output for its protocol, and takes no --json",
+        ));
     }
-    let garbled = |error| Diagnostic::unplaced(Code::Usage, format!("the input is not the language server protocol: {error}"));
+    let garbled =
+        |error| Diagnostic::unplaced(Code::Usage, format!("the input is not the language server protocol: {error}"));
     if !console.accept(lsp::serve().map_err(garbled))? {
         console.raise(Status::No);
     }

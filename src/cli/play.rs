@@ -102,7 +102,8 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
             console.survive(name, outcome.map_err(Into::into))?;
             let played = text::counted(session.choices.len(), "move");
             let position = screen::position(&game, session.now());
-            console.remark(&format!("{heading} After {played}:\n\n{position}{}\n", session.ending().unwrap_or_default()));
+            console
+                .remark(&format!("{heading} After {played}:\n\n{position}{}\n", session.ending().unwrap_or_default()));
         }
         None => {
             let rival = if game.opponent() == Player::System { "counter-strategy" } else { "controller" };
@@ -120,7 +121,10 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
             Format::Csv => trace::csv(&game, moments),
             Format::Json => {
                 let (verdict, trace) = (&result["verdict"], trace::json(&game, moments));
-                format!("{}\n", json!({ "format": 1, "name": name, "verdict": verdict, "opponent": game.opponent(), "trace": trace }))
+                format!(
+                    "{}\n",
+                    json!({ "format": 1, "name": name, "verdict": verdict, "opponent": game.opponent(), "trace": trace })
+                )
             }
         };
         console.deliver(path, &written)?;
@@ -257,7 +261,8 @@ impl<'a> Session<'a> {
                 (_, "r" | "random") => self.choose(Opponent::Random).map_err(|stop| format!("{stop}\n")),
                 (_, "w" | "worst") => self.choose(Opponent::Worst).map_err(|stop| format!("{stop}\n")),
                 _ => {
-                    let refusal = format!("`{}` is not a legal move here", text::shortened(&text::one_line(line.trim()), 80));
+                    let refusal =
+                        format!("`{}` is not a legal move here", text::shortened(&text::one_line(line.trim()), 80));
                     // A program that plays must not go on from a position that it did not mean.
                     if console.json {
                         return console.report(&Diagnostic::unplaced(Code::Usage, refusal));

@@ -66,7 +66,11 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
     let html = page.finish();
     console.deliver(path, &html)?;
     if let Some(path) = path.filter(|_| !console.json) {
-        console.print(&format!("wrote {} ({})\n", text::one_line(&path.to_string_lossy()), text::counted(html.len(), "byte")));
+        console.print(&format!(
+            "wrote {} ({})\n",
+            text::one_line(&path.to_string_lossy()),
+            text::counted(html.len(), "byte")
+        ));
     }
     Some(())
 }

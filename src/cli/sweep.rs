@@ -56,8 +56,11 @@ enum Format {
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
-    numbers.filter(|(index, count)| (1..=*count).contains(index)).ok_or_else(|| "write I/N with I from 1 to N, as in 2/8".into())
+    let numbers =
+        text.split_once('/').and_then(|(index, count)| index.trim().parse().ok().zip(count.trim().parse().ok()));
+    numbers
+        .filter(|(index, count)| (1..=*count).contains(index))
+        .ok_or_else(|| "write I/N with I from 1 to N, as in 2/8".into())
 }
 
 /// After those of the constants: each heading, where its cell is in a row's JSON, and its width if a table has it.
@@ -82,7 +85,8 @@ pub(super) fn run(options: &Options, console: &mut Console) -> Option<()> {
         settings.accuracy = Accuracy::Exact;
     }
     let axes = console.accept(Axis::all(defines))?;
-    let sweep = Sweep { name: &name, source: &source, axes, goal: goal.as_deref(), settings, deny_warnings: *deny_warnings };
+    let sweep =
+        Sweep { name: &name, source: &source, axes, goal: goal.as_deref(), settings, deny_warnings: *deny_warnings };
     let too_many = || Diagnostic::unplaced(Code::Usage, "there are too many combinations to count");
     let count = console.accept(sweep.combinations().ok_or_else(too_many))?;
     let sample = sweep.compile(0);
@@ -166,7 +170,8 @@ impl Layout {
             let widest = values.iter().map(|value| value.chars().count()).max().unwrap_or(0);
             add(&if is_taken { format!("const.{name}") } else { name.clone() }, format!("/defines/{name}"), widest);
         }
-        let names = sample.questions(None).unwrap_or_default().into_iter().map(|it| sample.name_of(it).0.chars().count());
+        let names =
+            sample.questions(None).unwrap_or_default().into_iter().map(|it| sample.name_of(it).0.chars().count());
         let longest_name = names.max();
         for (heading, pointer, width) in COLUMNS {
             if width.is_some() || matches!(format, Format::Csv) {

@@ -138,7 +138,8 @@ impl Spec {
         match answer.decision.winner.as_ref().map_err(solve::Undecided::reason)? {
             Player::System => Controller::new(answer, Player::System, &settings.budget),
             Player::Environment if self.program.goals[answer.goal].sees.is_some() => {
-                Err("a goal with `sees` has no counter-strategy, since no one machine need beat every controller".into())
+                Err("a goal with `sees` has no counter-strategy, since no one machine need beat every controller"
+                    .into())
             }
             Player::Environment => {
                 let again = self.solve(answer.goal, settings, Some(Player::Environment), super::Effort::None);

@@ -48,7 +48,9 @@ impl Axis {
                 match token {
                     Token::OpenParen | Token::OpenBracket | Token::OpenBrace => depth += 1,
                     Token::CloseParen | Token::CloseBracket | Token::CloseBrace => depth -= 1,
-                    Token::Comma if depth <= 0 => values.push(list[std::mem::replace(&mut start, range.end)..range.start].trim()),
+                    Token::Comma if depth <= 0 => {
+                        values.push(list[std::mem::replace(&mut start, range.end)..range.start].trim())
+                    }
                     _ => {}
                 }
             }
@@ -81,7 +83,12 @@ impl Sweep<'_> {
     }
 
     /// Hands each row to `finished` as soon as it is known, until that returns false or the user interrupts.
-    pub fn run(&self, combinations: impl Iterator<Item = usize> + Send, workers: usize, finished: impl FnMut(Row) -> bool + Send) {
+    pub fn run(
+        &self,
+        combinations: impl Iterator<Item = usize> + Send,
+        workers: usize,
+        finished: impl FnMut(Row) -> bool + Send,
+    ) {
         let (pending, finished) = (Mutex::new(Some(combinations)), Mutex::new(finished));
         let company = RwLock::new(());
         let finish = |row: Row| {
@@ -94,7 +101,8 @@ impl Sweep<'_> {
         let work = || {
             while let Some(combination) = next() {
                 // The memory limit counts the whole process. So a row that reaches it has a second try, alone.
-                let is_crowded = |row: &Row| workers > 1 && row.stopped.is_some_and(|it| matches!(it.limit, Limit::Memory(_)));
+                let is_crowded =
+                    |row: &Row| workers > 1 && row.stopped.is_some_and(|it| matches!(it.limit, Limit::Memory(_)));
                 let together = company.read();
                 let crowded = self.solve(combination, 0, |row| (!is_crowded(&row)).then(|| finish(row)));
                 drop(together);
@@ -131,7 +139,8 @@ impl Sweep<'_> {
             let row = match catch_unwind(AssertUnwindSafe(|| self.answer(&spec, questions[index]))) {
                 Ok(answer) => answer.unwrap_or_else(|fault| Row::error(&spec, Some(name), &fault)),
                 Err(_) => {
-                    let json = json!({ "name": name, "verdict": "unknown", "reason": "internal error, please report it" });
+                    let json =
+                        json!({ "name": name, "verdict": "unknown", "reason": "internal error, please report it" });
                     Row { verdict: Some(Verdict::Unknown), value: None, json, stopped: None }
                 }
             };
@@ -155,7 +164,12 @@ impl Sweep<'_> {
                 }
                 self.first_fault(&answer.warnings).map_or(Ok(()), Err)?;
                 let stopped = answer.decision.winner.as_ref().err().and_then(|undecided| undecided.stopped);
-                Ok(Row { verdict: Some(answer.verdict()), json: answer.json(spec), value: answer.decision.value, stopped })
+                Ok(Row {
+                    verdict: Some(answer.verdict()),
+                    json: answer.json(spec),
+                    value: answer.decision.value,
+                    stopped,
+                })
             }
             Question::Comparison(comparison) => {
                 let compared = spec.compare(comparison, precision, budget);
@@ -171,9 +185,13 @@ impl Sweep<'_> {
 
 impl Row {
     fn error(spec: &Spec, name: Option<&str>, fault: &Diagnostic) -> Row {
-        let place = fault.span.map(|span| format!("{}:{}: ", spec.sources.name(span.file), spec.sources.position(span).0));
+        let place = fault
+            .span
+            .filter(|span| spec.sources.name(span.file) != "-D")
+            .map(|span| format!("{}:{}: ", spec.sources.name(span.file), spec.sources.position(span).0));
         let reason = format!("{}{} [{}]", place.unwrap_or_default(), fault.message, fault.code.id());
-        let json = json!({ "name": name, "verdict": "error", "reason": reason, "diagnostics": [fault.json(&spec.sources)] });
+        let json =
+            json!({ "name": name, "verdict": "error", "reason": reason, "diagnostics": [fault.json(&spec.sources)] });
         Row { verdict: None, value: None, json, stopped: None }
     }
 }
@@ -186,7 +204,10 @@ mod tests {
     fn splits_only_at_outer_commas() {
         let values = |list: &str| Axis::all(&[("N".into(), list.into())]).unwrap().remove(0).values;
         assert_eq!(values("1, 5/4,"), ["1", "5/4"]);
-        assert_eq!(values("(0, 1),[(1, 2), (3, 4)],min(1,2),\"a,b\""), ["(0, 1)", "[(1, 2), (3, 4)]", "min(1,2)", "\"a,b\""]);
+        assert_eq!(
+            values("(0, 1),[(1, 2), (3, 4)],min(1,2),\"a,b\""),
+            ["(0, 1)", "[(1, 2), (3, 4)]", "min(1,2)", "\"a,b\""]
+        );
         assert_eq!(values(""), [""]);
     }
 }

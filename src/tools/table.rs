@@ -17,7 +17,10 @@ pub(crate) fn csv_line(cells: &[String]) -> String {
 
 /// One line with each cell padded to its width. A longer cell pushes the rest along.
 pub(crate) fn padded_line(cells: &[String], widths: &[usize]) -> String {
-    let padded = cells.iter().zip(widths).map(|(cell, &width)| format!("{:width$}", text::one_line(cell), width = width.min(80)));
+    let padded = cells
+        .iter()
+        .zip(widths)
+        .map(|(cell, &width)| format!("{:width$}", text::one_line(cell), width = width.min(80)));
     padded.collect::<Vec<_>>().join("  ").trim_end().to_string() + "\n"
 }
 

@@ -18,7 +18,9 @@ pub(crate) fn format(file: FileId, source: &str) -> Result<String, Vec<Diagnosti
         return Ok(formatted);
     }
     let message = "formatting would change this file's meaning or its comments, so it is left alone";
-    Err(vec![Diagnostic::new(Code::Unwritable, Span::new(file, 0..0), message).help("please report this fault in Satis")])
+    Err(vec![
+        Diagnostic::new(Code::Unwritable, Span::new(file, 0..0), message).help("please report this fault in Satis"),
+    ])
 }
 
 fn parse(file: FileId, source: &str) -> Result<ast::Module, Vec<Diagnostic>> {

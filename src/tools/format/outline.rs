@@ -173,7 +173,12 @@ impl<'a> Outline<'a> {
     }
 
     fn group(&mut self, span: Span) {
-        self.groups.push(Group { first: self.at(span.start), last: self.at(span.end) - 1, shape: Shape::Bare, is_tall: false });
+        self.groups.push(Group {
+            first: self.at(span.start),
+            last: self.at(span.end) - 1,
+            shape: Shape::Bare,
+            is_tall: false,
+        });
     }
 
     fn item(&mut self, item: &Item) {
@@ -230,6 +235,8 @@ impl<'a> Outline<'a> {
             MemberKind::Edge { weights, .. } => self.expressions(weights.iter().map(|(_, value)| value)),
             MemberKind::View { rows, columns, marks } => {
                 self.expressions([rows, columns]);
+                let second = self.at(columns.span.start);
+                self.pieces[second].gap = Gap::Space;
                 for Mark { cell, loops, .. } in marks {
                     self.expressions(loops.iter().map(|(Loop::For(_, part) | Loop::If(part))| part).chain([cell]));
                     self.loops(cell, loops, Gap::Wrap);
@@ -313,8 +320,9 @@ fn pieces<'a>(source: &'a str, lone_tuples: &[usize]) -> Vec<Piece<'a>> {
             comments.push(Comment { text, newlines });
             continue;
         }
-        let is_trailing = matches!(token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::Semicolon)
-            && lone_tuples.binary_search(&range.end).is_err();
+        let is_trailing =
+            matches!(token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::Semicolon)
+                && lone_tuples.binary_search(&range.end).is_err();
         if let Some(comma) = pieces.pop_if(|last| is_trailing && last.token == Token::Comma) {
             comments.splice(0..0, comma.comments);
         }

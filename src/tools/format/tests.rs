@@ -75,7 +75,8 @@ fn spacing_within_lines_makes_no_difference() {
 
 #[test]
 fn any_layout_keeps_its_tree_and_comments_and_settles_at_once() {
-    const GAPS: [&str; 8] = ["\n", "\n\n\n", " /* a */ ", " // b\n", "\n// c\n", "\n\n/* d */ ", " /* e\n f */", " /* g */\n\n"];
+    const GAPS: [&str; 8] =
+        ["\n", "\n\n\n", " /* a */ ", " // b\n", "\n// c\n", "\n\n/* d */ ", " /* e\n f */", " /* g */\n\n"];
     let mut random = fastrand::Rng::with_seed(2);
     for round in 0..600 {
         let (spec, rarity) = (SPECS[round % SPECS.len()], [2, 10, 60, 400][round % 4]);

@@ -18,17 +18,22 @@ pub(super) fn complete(workspace: &Workspace, place: &TextDocumentPositionParams
     let offset = Lines::new(text).offset(place.position);
     let mut before: Vec<_> = tokenize(text).take_while(|(_, range)| range.start < offset).collect();
     let is_prose = |(token, range): &(Token, std::ops::Range<usize>)| {
-        (*token == Token::LineComment && offset <= range.end) || (matches!(token, Token::BlockComment | Token::Text) && offset < range.end)
+        (*token == Token::LineComment && offset <= range.end)
+            || (matches!(token, Token::BlockComment | Token::Text) && offset < range.end)
     };
     if before.last().is_some_and(is_prose) {
         return Some(vec![]);
     }
-    let typed = before.pop_if(|(_, range)| range.end >= offset && text[range.clone()].starts_with(|c: char| c.is_alphabetic() || c == '_'));
+    let typed = before.pop_if(|(_, range)| {
+        range.end >= offset && text[range.clone()].starts_with(|c: char| c.is_alphabetic() || c == '_')
+    });
     let words: Vec<&str> = before.iter().rev().take(4).map(|(_, range)| &text[range.clone()]).collect();
     let plain = |label: &str, kind| CompletionItem { label: label.into(), kind: Some(kind), ..Default::default() };
     match words[..] {
         ["import", ..] => return Some(LIBRARY.iter().map(|(name, _)| plain(name, Kind::MODULE)).collect()),
-        [".", "std", "import", ..] => return Some(LIBRARY.iter().map(|(name, _)| plain(&name["std.".len()..], Kind::MODULE)).collect()),
+        [".", "std", "import", ..] => {
+            return Some(LIBRARY.iter().map(|(name, _)| plain(&name["std.".len()..], Kind::MODULE)).collect());
+        }
         _ => {}
     }
     let cursor = typed.map_or(offset, |(_, range)| range.end);
@@ -63,7 +68,8 @@ fn mended(text: &str, cursor: usize) -> String {
     let line = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
     let (brackets, braces) = (closers(line).replace('}', ""), closers(text).replace([')', ']'], ""));
     let finishes = ["", ";", " = 0;", " {}"].into_iter().flat_map(|end| [end.to_string(), format!("{brackets}{end}")]);
-    let attempts = finishes.flat_map(|end| [format!("{before}_{end}{after}\n{braces}"), format!("{before}_{end}{braces}{after}")]);
+    let attempts =
+        finishes.flat_map(|end| [format!("{before}_{end}{after}\n{braces}"), format!("{before}_{end}{braces}{after}")]);
     let count_errors = |attempt: &String| {
         let mut errors = vec![];
         let module = syntax::parse(FileId::default(), attempt, &mut errors);
@@ -119,7 +125,9 @@ fn in_scope(snapshot: &Snapshot, offset: usize) -> (Vec<Symbol>, Vec<String>) {
     });
     let mut found = symbols(&module);
     if let Some(imported) = arena.filter(|arena| arena.file != snapshot.root) {
-        found.extend(symbols(&snapshot.module(imported.file)).into_iter().filter(|it| it.reach == Reach::Member(imported)));
+        found.extend(
+            symbols(&snapshot.module(imported.file)).into_iter().filter(|it| it.reach == Reach::Member(imported)),
+        );
     }
     found.retain(|symbol| match symbol.reach {
         _ if symbol.span.file == snapshot.root && touches(symbol.span, offset) => false,

@@ -38,7 +38,9 @@ pub(crate) fn serve() -> std::io::Result<bool> {
             Err(_) => match catch_unwind(AssertUnwindSafe(|| workspace.next_diagnostics())) {
                 Ok(None) => connection.receiver.recv(),
                 Ok(Some(diagnostics)) => {
-                    let _ = connection.sender.send(Notification::new(notified::PublishDiagnostics::METHOD.into(), diagnostics).into());
+                    let _ = connection
+                        .sender
+                        .send(Notification::new(notified::PublishDiagnostics::METHOD.into(), diagnostics).into());
                     continue;
                 }
                 Err(_) => continue,
@@ -47,10 +49,14 @@ pub(crate) fn serve() -> std::io::Result<bool> {
         match message {
             Err(_) => break,
             Ok(Message::Notification(notification)) if notification.method == notified::Exit::METHOD => break,
-            Ok(Message::Notification(notification)) if phase == Phase::Serving => _ = take_note(&mut workspace, notification),
+            Ok(Message::Notification(notification)) if phase == Phase::Serving => {
+                _ = take_note(&mut workspace, notification)
+            }
             Ok(Message::Request(Request { id, method, params })) => {
                 let answer = catch_unwind(AssertUnwindSafe(|| answer(&mut workspace, &mut phase, &method, params)));
-                let response = match answer.unwrap_or(Err((ErrorCode::InternalError, "internal error, please report it".into()))) {
+                let response = match answer
+                    .unwrap_or(Err((ErrorCode::InternalError, "internal error, please report it".into())))
+                {
                     Ok(result) => Response::new_ok(id, result),
                     Err((code, message)) => Response::new_err(id, code as i32, message),
                 };
@@ -66,9 +72,13 @@ pub(crate) fn serve() -> std::io::Result<bool> {
 /// A notification has no reply, so one that makes no sense is dropped.
 fn take_note(workspace: &mut Workspace, Notification { method, params }: Notification) -> serde_json::Result<()> {
     match method.as_str() {
-        notified::DidOpenTextDocument::METHOD => workspace.open(serde_json::from_value::<DidOpenTextDocumentParams>(params)?.text_document),
+        notified::DidOpenTextDocument::METHOD => {
+            workspace.open(serde_json::from_value::<DidOpenTextDocumentParams>(params)?.text_document)
+        }
         notified::DidChangeTextDocument::METHOD => workspace.change(serde_json::from_value(params)?),
-        notified::DidCloseTextDocument::METHOD => workspace.close(serde_json::from_value::<DidCloseTextDocumentParams>(params)?.text_document.uri),
+        notified::DidCloseTextDocument::METHOD => {
+            workspace.close(serde_json::from_value::<DidCloseTextDocumentParams>(params)?.text_document.uri)
+        }
         notified::DidSaveTextDocument::METHOD | notified::DidChangeWatchedFiles::METHOD => workspace.forget_analyses(),
         _ => {}
     }
@@ -96,7 +106,8 @@ fn answer(workspace: &mut Workspace, phase: &mut Phase, method: &str, params: Js
         (_, asked::GotoDefinition::METHOD) => json!(workspace.definition(&place(params)?)),
         (_, asked::Completion::METHOD) => json!(complete::complete(workspace, &place(params)?)),
         (_, asked::Formatting::METHOD) => {
-            let document: TextDocumentIdentifier = serde_json::from_value(params["textDocument"].clone()).map_err(invalid)?;
+            let document: TextDocumentIdentifier =
+                serde_json::from_value(params["textDocument"].clone()).map_err(invalid)?;
             json!(formatting(workspace, &document.uri))
         }
         _ => return Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
@@ -115,7 +126,10 @@ fn capabilities() -> ServerCapabilities {
         text_document_sync: Some(synchronisation.into()),
         hover_provider: Some(true.into()),
         definition_provider: Some(OneOf::Left(true)),
-        completion_provider: Some(CompletionOptions { trigger_characters: Some(vec![".".into()]), ..Default::default() }),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(vec![".".into()]),
+            ..Default::default()
+        }),
         document_formatting_provider: Some(OneOf::Left(true)),
         ..Default::default()
     }

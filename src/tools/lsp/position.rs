@@ -46,6 +46,9 @@ mod tests {
             assert_eq!(lines.offset(lines.range(offset..offset).start), offset);
         }
         assert_eq!(lines.range(7..8), Range::new(Position::new(0, 4), Position::new(0, 5)));
-        assert_eq!([(0, 3), (0, 99), (9, 0)].map(|(line, column)| lines.offset(Position::new(line, column))), [3, 8, text.len()]);
+        assert_eq!(
+            [(0, 3), (0, 99), (9, 0)].map(|(line, column)| lines.offset(Position::new(line, column))),
+            [3, 8, text.len()]
+        );
     }
 }

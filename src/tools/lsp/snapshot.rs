@@ -40,7 +40,8 @@ impl Snapshot {
     pub fn diagnostics(&self, locate: impl Fn(Span) -> Option<Location>) -> Vec<Diagnostic> {
         let lines = self.lines();
         // A warning about another file is for whoever edits that one.
-        let concerns = |it: &&diagnostic::Diagnostic| it.is_error() || it.span.is_none_or(|span| span.file == self.root);
+        let concerns =
+            |it: &&diagnostic::Diagnostic| it.is_error() || it.span.is_none_or(|span| span.file == self.root);
         let convert = |fault: &diagnostic::Diagnostic| {
             let span = fault.span.unwrap_or(Span::new(self.root, 0..0));
             // A fault in another file is shown on what takes part in it here, or else on what brings that file in.
@@ -108,12 +109,16 @@ impl Snapshot {
                 (used.range(), code, symbol.map(|symbol| self.comment(&symbol)).unwrap_or_default())
             }
             None => {
-                let (_, word) = tokenize(source).find(|(token, word)| *token == Token::Name && (word.start..=word.end).contains(&offset))?;
+                let (_, word) = tokenize(source)
+                    .find(|(token, word)| *token == Token::Name && (word.start..=word.end).contains(&offset))?;
                 (word.clone(), Builtin::named(&source[word])?.usage().into(), "Built in.".into())
             }
         };
         let value = format!("```satis\n{code}\n```\n{comment}").trim_end().to_string();
-        Some(Hover { contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }), range: Some(lines.range(bytes)) })
+        Some(Hover {
+            contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value }),
+            range: Some(lines.range(bytes)),
+        })
     }
 
     /// `const N: int = 6`, or a declaration's heading as it was written.

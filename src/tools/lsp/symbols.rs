@@ -47,7 +47,15 @@ fn after(span: Span, scope: Span) -> Span {
 impl Symbols {
     fn add(&mut self, name: &Name, kind: Kind, reach: Reach, prefix: &str) -> &mut Symbol {
         let (index, prefix) = (self.0.len(), prefix.into());
-        self.0.push(Symbol { name: name.text.clone(), span: name.span, kind, reach, prefix, heading: None, start: None });
+        self.0.push(Symbol {
+            name: name.text.clone(),
+            span: name.span,
+            kind,
+            reach,
+            prefix,
+            heading: None,
+            start: None,
+        });
         &mut self.0[index]
     }
 
@@ -67,7 +75,9 @@ impl Symbols {
             ItemKind::Const { value, .. } => self.expression(value),
             ItemKind::Enum(variants) => {
                 let prefix = format!("{}.", name.text);
-                variants.iter().for_each(|variant| _ = self.add(variant, Kind::ENUM_MEMBER, Reach::Variant(name.span), &prefix));
+                variants
+                    .iter()
+                    .for_each(|variant| _ = self.add(variant, Kind::ENUM_MEMBER, Reach::Variant(name.span), &prefix));
             }
             ItemKind::Function(Function { parameters, body, .. }) => {
                 parameters.iter().for_each(|(name, _)| _ = self.add(name, Kind::VARIABLE, Reach::Within(*span), ""));

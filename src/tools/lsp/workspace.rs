@@ -46,15 +46,20 @@ impl Workspace {
     }
 
     pub fn open(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
-        self.buffers.insert(uri, Buffer { text: with_plain_line_ends(&text), has_crlf: text.contains("\r\n"), version });
+        self.buffers
+            .insert(uri, Buffer { text: with_plain_line_ends(&text), has_crlf: text.contains("\r\n"), version });
         self.forget_analyses();
     }
 
-    pub fn change(&mut self, DidChangeTextDocumentParams { text_document, content_changes }: DidChangeTextDocumentParams) {
+    pub fn change(
+        &mut self,
+        DidChangeTextDocumentParams { text_document, content_changes }: DidChangeTextDocumentParams,
+    ) {
         let Some(buffer) = self.buffers.get_mut(&text_document.uri) else { return };
         for TextDocumentContentChangeEvent { range, text, .. } in content_changes {
             let lines = Lines::new(&buffer.text);
-            let [start, end] = range.map_or([0, buffer.text.len()], |range| [range.start, range.end].map(|it| lines.offset(it)));
+            let [start, end] =
+                range.map_or([0, buffer.text.len()], |range| [range.start, range.end].map(|it| lines.offset(it)));
             buffer.has_crlf = text.contains("\r\n") || (buffer.has_crlf && range.is_some());
             buffer.text.replace_range(start..end.max(start), &with_plain_line_ends(&text));
         }
@@ -75,7 +80,8 @@ impl Workspace {
 
     /// Analyses `text` as if the document held it.
     pub fn analyze(&self, uri: &Url, text: &str) -> Snapshot {
-        let by_path = |(uri, buffer): (&Url, &'_ Buffer)| Some((identity(&uri.to_file_path().ok()?), buffer.text.clone()));
+        let by_path =
+            |(uri, buffer): (&Url, &'_ Buffer)| Some((identity(&uri.to_file_path().ok()?), buffer.text.clone()));
         let open: BTreeMap<PathBuf, String> = self.buffers.iter().filter_map(by_path).collect();
         let resolver = |path: &Path| match open.get(&identity(path)) {
             Some(text) => Ok(text.clone().into_bytes()),
@@ -102,7 +108,11 @@ impl Workspace {
         let is_data = [".csv", ".txt", ".hoa"].iter().any(|extension| uri.path().ends_with(extension));
         let snapshot = if is_data { None } else { self.snapshot(&uri) };
         let diagnostics = snapshot.map(|snapshot| snapshot.diagnostics(|span| self.locate(&uri, &snapshot, span)));
-        Some(PublishDiagnosticsParams { version: self.buffer(&uri).map(|it| it.version), diagnostics: diagnostics.unwrap_or_default(), uri })
+        Some(PublishDiagnosticsParams {
+            version: self.buffer(&uri).map(|it| it.version),
+            diagnostics: diagnostics.unwrap_or_default(),
+            uri,
+        })
     }
 
     pub fn definition(&mut self, place: &TextDocumentPositionParams) -> Option<Location> {
@@ -128,7 +138,10 @@ impl Workspace {
     fn library(&self) -> Option<&Path> {
         let copy = || {
             let folder = tempfile::Builder::new().prefix("satis-library-").tempdir().ok()?;
-            LIBRARY.iter().try_for_each(|(module, text)| fs::write(folder.path().join(format!("{module}.satis")), text)).ok()?;
+            LIBRARY
+                .iter()
+                .try_for_each(|(module, text)| fs::write(folder.path().join(format!("{module}.satis")), text))
+                .ok()?;
             Some(folder)
         };
         self.library.get_or_init(copy).as_ref().map(tempfile::TempDir::path)

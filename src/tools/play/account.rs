@@ -82,7 +82,8 @@ impl Account {
     pub(super) fn after(&self, balance: &Balance, payoff: u32) -> Balance {
         let (weight, discount) = (&self.weights[payoff as usize], &self.threshold.discount);
         let debt = balance.debt.as_ref().map(|debt| number::affine(&-(weight * discount), discount, debt));
-        let status = debt.as_ref().filter(|_| balance.status == Status::Open).map_or(balance.status, |it| self.status(it));
+        let status =
+            debt.as_ref().filter(|_| balance.status == Status::Open).map_or(balance.status, |it| self.status(it));
         let is_small = |debt: &Rational| number::compare(&debt.abs(), &number::integer(LARGEST_DEBT)).is_le();
         Balance {
             sum: number::affine(&balance.sum, weight, &balance.scale),

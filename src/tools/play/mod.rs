@@ -71,7 +71,9 @@ impl<'a> Match<'a> {
             let state = self.arena.graph.target(edge);
             let told = if is_hidden { HIDDEN } else { self.arena.moves.get(edge) };
             let view = observations.map_or(state, |observations| observations.of_state.get(state as usize));
-            let agrees = |&own: &usize| machine.moves.get(own) == told && machine.views[machine.graph.target(own) as usize] == view;
+            let agrees = |&own: &usize| {
+                machine.moves.get(own) == told && machine.views[machine.graph.target(own) as usize] == view
+            };
             // The machine's edges are mostly in the arena's order.
             let own = known.clone().nth(offset).into_iter().chain(known.clone()).find(agrees)?;
             Some(Step { edge, to: Spot { state, memory: machine.follow(spot.memory, own) } })
@@ -85,7 +87,8 @@ impl<'a> Match<'a> {
 
     pub fn after(&self, moment: &Moment, Step { edge, to }: Step) -> Moment {
         let payoff = self.arena.payoff_ids.get(edge);
-        let balances = self.accounts.iter().zip(&moment.balances).map(|(account, balance)| account.after(balance, payoff));
+        let balances =
+            self.accounts.iter().zip(&moment.balances).map(|(account, balance)| account.after(balance, payoff));
         Moment { edge: Some(edge), spot: to, balances: balances.collect() }
     }
 
@@ -103,7 +106,8 @@ impl<'a> Match<'a> {
 
     /// `reward = -1, cost = 2`, leaving out what is 0.
     pub fn show_weights(&self, edge: usize) -> String {
-        let named = self.source.weights.iter().zip(self.weights(edge)).filter(|(_, value)| **value != Rational::default());
+        let named =
+            self.source.weights.iter().zip(self.weights(edge)).filter(|(_, value)| **value != Rational::default());
         named.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
     }
 
@@ -117,7 +121,13 @@ impl<'a> Match<'a> {
     pub fn labels(&self, state: u32) -> Vec<&'a str> {
         let explored = self.spec.explore(self.controller.problem.goal.arena, &Default::default());
         let truths = explored.map_or(&[][..], |it| &it.labels.rows[it.labels.of_state.get(state as usize)]);
-        self.source.labels.iter().zip(truths).filter(|(_, truth)| **truth != 0).map(|(label, _)| label.name.as_str()).collect()
+        self.source
+            .labels
+            .iter()
+            .zip(truths)
+            .filter(|(_, truth)| **truth != 0)
+            .map(|(label, _)| label.name.as_str())
+            .collect()
     }
 
     /// What a controller with `sees` is shown of a state.
@@ -125,13 +135,15 @@ impl<'a> Match<'a> {
         let problem = &self.controller.problem;
         let (sees, observations) = problem.goal.sees.as_ref().zip(problem.observations.as_deref())?;
         let observation = &observations.all.values()[observations.of_state.get(state as usize) as usize];
-        Some(sees.record.show(&observations.values[observation.values])).map(|it| if it.is_empty() { "nothing".into() } else { it })
+        Some(sees.record.show(&observations.values[observation.values]))
+            .map(|it| if it.is_empty() { "nothing".into() } else { it })
     }
 
     /// The glyph in each cell of the arena's `view`.
     pub fn picture(&self, state: u32) -> Option<Vec<Vec<Option<&'a str>>>> {
         let view = self.source.view.as_ref()?;
-        let glyphs = |row: Vec<Option<usize>>| row.into_iter().map(|mark| Some(view.marks[mark?].glyph.as_str())).collect();
+        let glyphs =
+            |row: Vec<Option<usize>>| row.into_iter().map(|mark| Some(view.marks[mark?].glyph.as_str())).collect();
         Some(self.arena.picture(&self.spec.program.terms, view, state).into_iter().map(glyphs).collect())
     }
 }

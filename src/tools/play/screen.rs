@@ -27,7 +27,11 @@ pub(crate) fn position(game: &Match<'_>, moment: &Moment) -> String {
     lines.extend(game.seen(state).map(|seen| format!("the controller sees: {seen}")));
     for (account, balance) in game.accounts.iter().zip(&moment.balances) {
         let debt = balance.debt.as_ref().map(|debt| format!(", debt {}", number::decimal(debt, 6)));
-        let status = if balance.status == Status::Open { String::new() } else { format!(", {} whatever follows", balance.status) };
+        let status = if balance.status == Status::Open {
+            String::new()
+        } else {
+            format!(", {} whatever follows", balance.status)
+        };
         let sum = number::decimal(&balance.sum, 6);
         lines.push(format!("{}: {}: sum {sum}{}{status}", account.name, account.text, debt.unwrap_or_default()));
     }
@@ -42,7 +46,9 @@ pub(crate) fn made(game: &Match<'_>, number: usize, edge: usize) -> String {
 
 /// The first `most` moves, numbered from 1.
 pub(crate) fn menu(game: &Match<'_>, steps: &[Step], most: usize) -> String {
-    let row = |(index, step): (usize, &Step)| vec![format!("  [{}]", index + 1), game.show_move(step.edge), game.show_weights(step.edge)];
+    let row = |(index, step): (usize, &Step)| {
+        vec![format!("  [{}]", index + 1), game.show_move(step.edge), game.show_weights(step.edge)]
+    };
     let rest = (steps.len() > most).then(|| format!("  and {} more, which `moves` lists\n", steps.len() - most));
     table::aligned(&steps.iter().take(most).enumerate().map(row).collect::<Vec<_>>()) + &rest.unwrap_or_default()
 }

@@ -48,12 +48,20 @@ fn rows(game: &Match<'_>, moments: &[Moment], places: usize) -> impl Iterator<It
     for (kind, name) in variables.chain(game.source.weights.iter().map(|name| ("weight", name))) {
         heading.push(if heading[..3].contains(name) { format!("{kind}.{name}") } else { name.clone() });
     }
-    heading.extend(game.accounts.iter().flat_map(|it| ["sum", "debt", "status"].map(|part| format!("{}.{part}", it.name))));
+    heading.extend(
+        game.accounts.iter().flat_map(|it| ["sum", "debt", "status"].map(|part| format!("{}.{part}", it.name))),
+    );
     let row = move |(step, Moment { edge, spot, balances }): (usize, &Moment)| {
         let of_move = |show: &dyn Fn(usize) -> String| edge.map(show).unwrap_or_default();
-        let mut row = vec![step.to_string(), of_move(&|edge| game.mover(edge).to_string()), of_move(&|edge| game.show_move(edge))];
+        let mut row = vec![
+            step.to_string(),
+            of_move(&|edge| game.mover(edge).to_string()),
+            of_move(&|edge| game.show_move(edge)),
+        ];
         row.extend(game.values(spot.state));
-        row.extend((0..game.source.weights.len()).map(|weight| of_move(&|edge| number::show(&game.weights(edge)[weight]))));
+        row.extend(
+            (0..game.source.weights.len()).map(|weight| of_move(&|edge| number::show(&game.weights(edge)[weight]))),
+        );
         for Balance { sum, debt, status, .. } in balances {
             let debt = debt.as_ref().map(|debt| number::decimal(debt, places));
             row.extend([number::decimal(sum, places), debt.unwrap_or_default(), status.to_string()]);

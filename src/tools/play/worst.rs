@@ -24,14 +24,20 @@ impl Worst {
         if let Some((claim, _)) = first_claim {
             let (graph, payoffs) = unfold(game, 0, budget, |_, step| Ok((0, game.arena.payoff_ids.get(step.edge))))?;
             let losses: Vec<Rational> = claim.weights.iter().map(|weight| -weight).collect();
-            return Ok(Worst { choices: solve::best_edges(&graph, &payoffs, &losses, &claim.discount, budget)?, graph });
+            return Ok(Worst {
+                choices: solve::best_edges(&graph, &payoffs, &losses, &claim.discount, budget)?,
+                graph,
+            });
         }
         let residuals = Residuals::new(&objective)?;
         let (mut monitor, track) = (Monitor::new(&objective, &residuals.tracks, budget)?, residuals.track(|_| true));
         let (graph, urgencies) = unfold(game, monitor.start()?, budget, |mode, step| {
             let mode = monitor.step(mode, game.arena.payoff_ids.get(step.edge), step.to.state)?;
             // Met for good; nothing owed just now; or something still owed.
-            Ok((mode, if monitor.decided(mode, track) == Some(true) { 0 } else { 1 + monitor.priority(mode, track) % 2 }))
+            Ok((
+                mode,
+                if monitor.decided(mode, track) == Some(true) { 0 } else { 1 + monitor.priority(mode, track) % 2 },
+            ))
         })?;
         let (gains, discount) = ([0, 1, 2].map(number::integer), number::ratio(65, 64));
         Ok(Worst { choices: solve::best_edges(&graph, &urgencies, &gains, &discount, budget)?, graph })

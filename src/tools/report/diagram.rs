@@ -13,8 +13,10 @@ const MOST_NODES: usize = 32;
 const MOST_EDGES: usize = 120;
 /// With more arrows than this, only those of the strategy are named in the drawing. All have a tooltip.
 const MOST_NAMED: usize = 14;
+/// The names that stand above each other on one arrow.
+const MOST_STACKED: usize = 3;
 const LONGEST_NAME: usize = 24;
-const ROW: f64 = 104.0;
+const ROW: f64 = 120.0;
 const HEIGHT: f64 = 30.0;
 const LETTER: f64 = 7.3;
 
@@ -37,20 +39,35 @@ pub(super) fn section(game: &Match<'_>) -> String {
     let machine = &game.controller.machine;
     let is_small = |graph: &crate::graph::Graph| graph.node_count() <= MOST_NODES && graph.edge_count() <= MOST_EDGES;
     let (mut figures, mut left_out) = (String::new(), vec![]);
-    let figure = |caption: &str, diagram: Diagram| format!("<figure><figcaption>{caption}</figcaption><div>{}</div></figure>\n", diagram.svg());
+    let figure = |caption: &str, diagram: Diagram| {
+        format!("<figure><figcaption>{caption}</figcaption><div>{}</div></figure>\n", diagram.svg())
+    };
     if is_small(&game.arena.graph) {
-        figures += &figure("<b>Arena.</b> The system moves in round states. What can happen under the strategy is in colour.", arena(game));
+        figures += &figure(
+            "<b>Arena.</b> The system moves in round states. What can happen under the strategy is in colour.",
+            arena(game),
+        );
     } else {
         left_out.push(format!("the arena ({})", text::counted(game.arena.state_count(), "state")));
     }
     if is_small(&machine.graph) {
-        let counter = machine.has_timer().then(|| format!(" A position with ⏱ hands over after {}.", text::counted(machine.counter as usize, "step")));
-        figures += &figure(&format!("<b>Strategy</b> of the {}.{}", machine.player, counter.unwrap_or_default()), strategy(game));
+        let counter = machine.has_timer().then(|| {
+            format!(" A position with a * hands over after {}.", text::counted(machine.counter as usize, "step"))
+        });
+        figures += &figure(
+            &format!("<b>Strategy</b> of the {}.{}", machine.player, counter.unwrap_or_default()),
+            strategy(game),
+        );
     } else {
         left_out.push(format!("the strategy ({})", text::counted(machine.views.len(), "position")));
     }
     let drawn = if figures.is_empty() { figures } else { format!("<div class=\"diagrams\">\n{figures}</div>\n") };
-    drawn + &if left_out.is_empty() { String::new() } else { note(&format!("Too large to draw as a graph: {}.", text::listed(&left_out, "and"))) }
+    drawn
+        + &if left_out.is_empty() {
+            String::new()
+        } else {
+            note(&format!("Too large to draw as a graph: {}.", text::listed(&left_out, "and")))
+        }
 }
 
 fn state_name(game: &Match<'_>, state: u32) -> String {
@@ -75,9 +92,18 @@ fn arena(game: &Match<'_>) -> Diagram {
     let (graph, mut diagram) = (&game.arena.graph, Diagram::default());
     for state in graph.nodes() {
         let is_used = state == 0 || used.iter().any(|&edge| graph.target(edge) == state);
-        diagram.nodes.push(Node { name: state_name(game, state), owner: game.arena.owners[state as usize], state: Some(state), is_used });
+        diagram.nodes.push(Node {
+            name: state_name(game, state),
+            owner: game.arena.owners[state as usize],
+            state: Some(state),
+            is_used,
+        });
         for edge in graph.edges(state) {
-            diagram.arrows.entry((used.contains(&edge), state, graph.target(edge))).or_default().push(game.show_move(edge));
+            diagram
+                .arrows
+                .entry((used.contains(&edge), state, graph.target(edge)))
+                .or_default()
+                .push(game.show_move(edge));
         }
     }
     diagram
@@ -88,16 +114,24 @@ fn strategy(game: &Match<'_>) -> Diagram {
     let observations = game.controller.problem.observations.as_deref();
     for position in machine.graph.nodes() {
         let view = machine.views[position as usize];
-        let looks_so = |it: &crate::product::Observations| game.arena.graph.nodes().find(|&state| it.of_state.get(state as usize) == view);
+        let looks_so = |it: &crate::product::Observations| {
+            game.arena.graph.nodes().find(|&state| it.of_state.get(state as usize) == view)
+        };
         let state = observations.and_then(looks_so).unwrap_or(view);
         let mut name = game.seen(state).unwrap_or_else(|| state_name(game, state));
         if machine.is_timed(position) {
-            name.insert_str(0, "⏱ ");
-            diagram.arrows.entry((false, position, machine.expiry[position as usize])).or_default().push("hands over".into());
+            name.insert_str(0, "* ");
+            diagram
+                .arrows
+                .entry((false, position, machine.expiry[position as usize]))
+                .or_default()
+                .push("hands over".into());
         }
         diagram.nodes.push(Node { name, owner: game.arena.owners[state as usize], state: None, is_used: true });
         for edge in machine.graph.edges(position) {
-            let name = Some(machine.moves.get(edge)).filter(|&it| it != HIDDEN).map_or("?".into(), |it| game.source.show_move(it));
+            let name = Some(machine.moves.get(edge))
+                .filter(|&it| it != HIDDEN)
+                .map_or("?".into(), |it| game.source.show_move(it));
             diagram.arrows.entry((true, position, machine.graph.target(edge))).or_default().push(name);
         }
     }
@@ -122,7 +156,8 @@ impl Diagram {
         let (mut rows, mut placed) = (vec![vec![0]], BTreeSet::from([0]));
         loop {
             let successors = |&node: &u32| self.arrows.keys().filter(move |key| key.1 == node).map(|key| key.2);
-            let row: Vec<u32> = rows[rows.len() - 1].iter().flat_map(successors).filter(|&node| placed.insert(node)).collect();
+            let row: Vec<u32> =
+                rows[rows.len() - 1].iter().flat_map(successors).filter(|&node| placed.insert(node)).collect();
             if row.is_empty() {
                 return rows;
             }
@@ -131,7 +166,7 @@ impl Diagram {
     }
 
     fn svg(&self) -> String {
-        let (rows, column) = (self.rows(), self.nodes.iter().map(Node::width).fold(60.0, f64::max) + 70.0);
+        let (rows, column) = (self.rows(), self.nodes.iter().map(Node::width).fold(60.0, f64::max) + 110.0);
         let width = column * rows.iter().map(Vec::len).max().unwrap_or(1) as f64 + 60.0 * rows.len().min(5) as f64;
         let (height, mut centres) = (ROW * rows.len() as f64, vec![(0.0, 0.0); self.nodes.len()]);
         for (depth, row) in rows.iter().enumerate() {
@@ -146,12 +181,27 @@ impl Diagram {
             let (from, to, name) = (centres[source as usize], centres[target as usize], moves.join(", "));
             // An unused arrow bends further, and so clears a used one between the same two nodes.
             let (path, middle) = self.arrow((source, from), (target, to), if is_used { 1.0 } else { 2.2 });
-            shapes += &format!("<path class=\"arrow {}\" d=\"{path}\"><title>{}</title></path>", class(is_used), brief(&name, 200));
+            shapes += &format!(
+                "<path class=\"arrow {}\" d=\"{path}\"><title>{}</title></path>",
+                class(is_used),
+                brief(&name, 200)
+            );
             if is_used || self.arrows.len() <= MOST_NAMED {
-                names += &format!("<text class=\"move {}\" x=\"{:.0}\" y=\"{:.0}\">{}</text>", class(is_used), middle.0, middle.1, brief(&name, LONGEST_NAME));
+                let shown = moves.len().min(MOST_STACKED);
+                for (line, name) in moves.iter().take(shown).enumerate() {
+                    let more = if line + 1 == shown && moves.len() > shown { ", ..." } else { "" };
+                    let (x, y) = (middle.0, middle.1 + 12.0 * (line as f64 - (shown - 1) as f64 / 2.0));
+                    let (class, name) = (class(is_used), brief(name, LONGEST_NAME));
+                    names += &format!("<text class=\"move {class}\" x=\"{x:.0}\" y=\"{y:.0}\">{name}{more}</text>");
+                }
             }
         }
-        shapes += &format!("<path class=\"arrow used\" d=\"M{:.0} 8 V{:.0}{}\"/>", centres[0].0, (ROW - HEIGHT) / 2.0 - 2.0, head((centres[0].0, 0.0), (centres[0].0, (ROW - HEIGHT) / 2.0 - 2.0)));
+        shapes += &format!(
+            "<path class=\"arrow used\" d=\"M{:.0} 8 V{:.0}{}\"/>",
+            centres[0].0,
+            (ROW - HEIGHT) / 2.0 - 2.0,
+            head((centres[0].0, 0.0), (centres[0].0, (ROW - HEIGHT) / 2.0 - 2.0))
+        );
         for (node, (x, y)) in self.nodes.iter().zip(centres) {
             shapes += &format!(
                 "<g class=\"node {}\"{}><title>{}</title><rect x=\"{:.0}\" y=\"{:.0}\" width=\"{:.0}\" height=\"{HEIGHT}\" rx=\"{}\"/><text x=\"{x:.0}\" y=\"{y:.0}\">{}</text></g>",
@@ -165,21 +215,43 @@ impl Diagram {
                 brief(&node.name, LONGEST_NAME),
             );
         }
-        format!("<svg role=\"img\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"max-width:{width:.0}px;min-width:{:.0}px\">{shapes}{names}</svg>", width * 0.65)
+        format!(
+            "<svg role=\"img\" viewBox=\"0 0 {width:.0} {height:.0}\" style=\"max-width:{width:.0}px;min-width:{:.0}px\">{shapes}{names}</svg>",
+            width * 0.65
+        )
     }
 
     /// The path of an arrow, and the place for its name.
-    fn arrow(&self, (source, from): (u32, (f64, f64)), (target, to): (u32, (f64, f64)), bend: f64) -> (String, (f64, f64)) {
+    fn arrow(
+        &self,
+        (source, from): (u32, (f64, f64)),
+        (target, to): (u32, (f64, f64)),
+        bend: f64,
+    ) -> (String, (f64, f64)) {
         if source == target {
             let (x, y, reach) = (from.0 + self.nodes[source as usize].width() / 2.0, from.1, 22.0 + 14.0 * bend);
-            let path = format!("M{x:.0} {:.0} c{reach:.0} -22 {reach:.0} 36 0 14{}", y - 7.0, head((x + reach, y + 29.0), (x, y + 7.0)));
+            let path = format!(
+                "M{x:.0} {:.0} c{reach:.0} -22 {reach:.0} 36 0 14{}",
+                y - 7.0,
+                head((x + reach, y + 29.0), (x, y + 7.0))
+            );
             return (path, (x + reach, y - 10.0 * bend - 10.0));
         }
         let (across, down) = (to.0 - from.0, to.1 - from.1);
         let sway = bend * 16.0 / across.hypot(down) + if (down.abs() - ROW).abs() < 1.0 { 0.06 } else { 0.2 };
         let control = ((from.0 + to.0) / 2.0 - down * sway, (from.1 + to.1) / 2.0 + across * sway);
-        let (start, end) = (self.nodes[source as usize].border(from, control), self.nodes[target as usize].border(to, control));
-        let path = format!("M{:.0} {:.0} Q{:.0} {:.0} {:.0} {:.0}{}", start.0, start.1, control.0, control.1, end.0, end.1, head(control, end));
+        let (start, end) =
+            (self.nodes[source as usize].border(from, control), self.nodes[target as usize].border(to, control));
+        let path = format!(
+            "M{:.0} {:.0} Q{:.0} {:.0} {:.0} {:.0}{}",
+            start.0,
+            start.1,
+            control.0,
+            control.1,
+            end.0,
+            end.1,
+            head(control, end)
+        );
         // Nearer the start than the end, so that the names of opposite arrows stay apart.
         let along = |start: f64, control: f64, end: f64| 0.42 * start + 0.455 * control + 0.125 * end;
         (path, (along(start.0, control.0, end.0), along(start.1, control.1, end.1)))
@@ -189,6 +261,7 @@ impl Diagram {
 /// The two strokes of an arrowhead at `tip`, for a line that comes from `from`.
 fn head(from: (f64, f64), tip: (f64, f64)) -> String {
     let angle = (from.1 - tip.1).atan2(from.0 - tip.0);
-    let barb = |turn: f64| format!("{:.1} {:.1}", tip.0 + 8.0 * (angle + turn).cos(), tip.1 + 8.0 * (angle + turn).sin());
+    let barb =
+        |turn: f64| format!("{:.1} {:.1}", tip.0 + 8.0 * (angle + turn).cos(), tip.1 + 8.0 * (angle + turn).sin());
     format!(" M{} L{:.0} {:.0} L{}", barb(0.45), tip.0, tip.1, barb(-0.45))
 }

@@ -57,17 +57,24 @@ impl<'a> Page<'a> {
     /// `controller` is the winner's, or the reason why there is none.
     pub fn add_goal(&mut self, answer: &Answer, controller: &Result<Controller, String>, budget: &Budget) {
         let (spec, goal) = (self.spec, &self.spec.program.goals[answer.goal]);
-        let conflict: Vec<Span> =
-            answer.conflict().iter().flat_map(|it| it.span.into_iter().chain(it.related.iter().map(|(span, _)| *span))).collect();
+        let conflict: Vec<Span> = answer
+            .conflict()
+            .iter()
+            .flat_map(|it| it.span.into_iter().chain(it.related.iter().map(|(span, _)| *span)))
+            .collect();
         let mut spans: Vec<Span> = goal.assumptions.iter().chain(&goal.guarantees).map(|clause| clause.span).collect();
         spans.extend(goal.optimum.iter().map(|it| it.span).chain(goal.sees.iter().map(|it| it.span)));
         let is_cut = spans.len() > MOST_CLAUSES;
         spans.sort_by_key(|span| (is_cut && !conflict.contains(span), *span));
         let clause = |span: &Span| {
             let class = if conflict.contains(span) { " class=\"conflict\"" } else { "" };
-            format!("<li{class}><code>{}</code></li>", source::highlighted(&text::shortened(&spec.sources.excerpt(*span), 200), &[]))
+            format!(
+                "<li{class}><code>{}</code></li>",
+                source::highlighted(&text::shortened(&spec.sources.excerpt(*span), 200), &[])
+            )
         };
-        let mut body = format!("<ul class=\"clauses\">{}</ul>\n", spans.iter().take(MOST_CLAUSES).map(clause).collect::<String>());
+        let mut body =
+            format!("<ul class=\"clauses\">{}</ul>\n", spans.iter().take(MOST_CLAUSES).map(clause).collect::<String>());
         if spans.len() > MOST_CLAUSES {
             body += &note(&format!("{} left out.", text::counted(spans.len() - MOST_CLAUSES, "more clause")));
         }
@@ -89,10 +96,16 @@ impl<'a> Page<'a> {
     /// `summary_text` is what `solve` prints.
     pub fn add_comparison(&mut self, comparison: usize, verdict: Verdict, summary_text: &str) {
         let comparison = &self.spec.program.comparisons[comparison];
-        let [left, right] = [comparison.left, comparison.right].map(|side| comparison.aggregate.applied_to(&self.spec.program.automata[side].name));
+        let [left, right] = [comparison.left, comparison.right]
+            .map(|side| comparison.aggregate.applied_to(&self.spec.program.automata[side].name));
         let claim = source::highlighted(&text::shortened(&format!("{left} {} {right}", comparison.relation), 200), &[]);
         let (facts, story) = summary(summary_text);
-        self.add(&comparison.name, verdict, &facts, &format!("<ul class=\"clauses\"><li><code>{claim}</code></li></ul>\n{story}"));
+        self.add(
+            &comparison.name,
+            verdict,
+            &facts,
+            &format!("<ul class=\"clauses\"><li><code>{claim}</code></li></ul>\n{story}"),
+        );
     }
 
     fn add(&mut self, name: &str, verdict: Verdict, facts: &str, body: &str) {
@@ -108,9 +121,11 @@ impl<'a> Page<'a> {
 
     pub fn finish(self) -> String {
         let spec = self.spec;
-        let title = brief(&Path::new(spec.sources.name(spec.root)).file_name().unwrap_or_default().to_string_lossy(), 200);
+        let title =
+            brief(&Path::new(spec.sources.name(spec.root)).file_name().unwrap_or_default().to_string_lossy(), 200);
         let defines: Vec<String> = spec.defines.iter().map(|(name, value)| format!("-D {name}={value}")).collect();
-        let left_out = (self.left_out > 0).then(|| note(&format!("{} left out; --goal chooses one.", text::counted(self.left_out, "more result"))));
+        let left_out = (self.left_out > 0)
+            .then(|| note(&format!("{} left out; --goal chooses one.", text::counted(self.left_out, "more result"))));
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -137,9 +152,14 @@ fn summary(printed: &str) -> (String, String) {
         let line = line.strip_prefix("  ").unwrap_or(line);
         match line.split_once(' ').filter(|(heading, _)| !matches!(*heading, "" | "The")) {
             Some(("time", _)) => {}
-            Some((heading, fact)) => facts += &format!("<div><dt>{}</dt><dd>{}</dd></div>", brief(heading, 100), brief(fact.trim(), 300)),
+            Some((heading, fact)) => {
+                facts += &format!("<div><dt>{}</dt><dd>{}</dd></div>", brief(heading, 100), brief(fact.trim(), 300))
+            }
             None => story += &(brief(line, 200) + "\n"),
         }
     }
-    (format!("<dl class=\"facts\">{facts}</dl>"), if story.is_empty() { story } else { format!("<pre class=\"story\">{story}</pre>\n") })
+    (
+        format!("<dl class=\"facts\">{facts}</dl>"),
+        if story.is_empty() { story } else { format!("<pre class=\"story\">{story}</pre>\n") },
+    )
 }

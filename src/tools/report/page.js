@@ -160,13 +160,13 @@ function replay(root) {
   }
 
   const button = (text, click, attributes = {}) => html("button", { type: "button", click, ...attributes }, text);
-  const continuation = (text, choose) => button(text, () => (branch(choose), seek(cursor)), { title: `Replace the rest of the play` });
+  const continuation = (text, choose) => button(text, () => (branch(choose), seek(cursor)), { title: "Replace the rest of the play" });
   const [back, forward] = [button("Back", () => seek(cursor - 1)), button("Step", () => seek(cursor + 1))];
   const player = button("Play", toggle);
   const slider = html("input", { type: "range", min: 0, "aria-label": "Move", input: () => seek(slider.valueAsNumber) });
   const [counter, position, plots, choices] = [html("output", {}), html("div", {}), html("div", {}), html("div", { class: "bar choices" })];
   root.append(
-    html("div", { class: data.thresholds.length ? "stage" : "stage single" }, position, plots),
+    html("div", { class: data.view && data.thresholds.length ? "stage" : "stage single" }, position, plots),
     html("div", { class: "bar" }, player, back, forward, slider, counter,
       data.knowsWorst ? continuation(`Worst ${data.you}`, worst) : [], continuation("Random", random)),
     choices);

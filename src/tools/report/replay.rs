@@ -111,7 +111,8 @@ impl Replay<'_> {
             let name = self.moves.add(game.arena.moves.get(step.edge), || tidy(&game.show_move(step.edge)).into());
             let payoff = game.arena.payoff_ids.get(step.edge);
             self.payoffs.add(payoff, || {
-                let weights = game.accounts.iter().take(MOST_THRESHOLDS).map(|it| it.weights[payoff as usize].to_string());
+                let weights =
+                    game.accounts.iter().take(MOST_THRESHOLDS).map(|it| it.weights[payoff as usize].to_string());
                 json!({ "text": tidy(&game.show_weights(step.edge)), "weights": weights.collect::<Json>() })
             });
             listed.push([name, payoff, target]);
@@ -133,7 +134,13 @@ impl Replay<'_> {
         }
         let values: Vec<String> = game.values(spot.state).iter().take(MOST_VALUES).map(|it| tidy(it)).collect();
         let is_yours = game.turn(spot) == game.opponent();
-        json!([u8::from(is_yours), values, tidy(&game.labels(spot.state).join(", ")), marks, game.seen(spot.state).map(|it| tidy(&it))])
+        json!([
+            u8::from(is_yours),
+            values,
+            tidy(&game.labels(spot.state).join(", ")),
+            marks,
+            game.seen(spot.state).map(|it| tidy(&it))
+        ])
     }
 
     fn json(&self) -> Json {
@@ -168,12 +175,27 @@ impl Replay<'_> {
     fn omissions(&self) -> Vec<String> {
         let (game, kept) = (self.game, self.nodes.entries.len());
         let all = [
-            (kept < self.spots.len(), format!("The replay holds the {} nearest to its opening play, and the rest are left out; satis play has them all.", text::counted(kept, "position"))),
+            (
+                kept < self.spots.len(),
+                format!(
+                    "The replay holds the {} nearest to its opening play, and the rest are left out; satis play has them all.",
+                    text::counted(kept, "position")
+                ),
+            ),
             (self.has_cut_steps, format!("Moves after the first {MOST_STEPS} of a state are left out.")),
             (self.worst.is_none(), "The worst opponent is left out, since finding it reached a limit.".into()),
-            (game.source.view.is_some() && !self.has_picture, format!("The view is left out, since it has more than {MOST_CELLS} cells.")),
-            (game.source.variables.fields.len() > MOST_VALUES, format!("Variables after the first {MOST_VALUES} are left out.")),
-            (game.accounts.len() > MOST_THRESHOLDS, format!("Thresholds after the first {MOST_THRESHOLDS} are left out.")),
+            (
+                game.source.view.is_some() && !self.has_picture,
+                format!("The view is left out, since it has more than {MOST_CELLS} cells."),
+            ),
+            (
+                game.source.variables.fields.len() > MOST_VALUES,
+                format!("Variables after the first {MOST_VALUES} are left out."),
+            ),
+            (
+                game.accounts.len() > MOST_THRESHOLDS,
+                format!("Thresholds after the first {MOST_THRESHOLDS} are left out."),
+            ),
         ];
         all.into_iter().filter_map(|(applies, omission)| applies.then_some(omission)).collect()
     }

@@ -14,7 +14,8 @@ pub(super) fn section(spec: &Spec, conflicts: &[Span]) -> String {
     let shown = whole[..cut.unwrap_or(whole.len())].trim_end();
     let marked: Vec<Span> = conflicts.iter().copied().filter(|span| span.file == spec.root).collect();
     let numbers: String = (1..=shown.lines().count()).map(|line| format!("{line}\n")).collect();
-    let rest = cut.map(|cut| note(&format!("{} left out.", text::counted(whole[cut..].trim().lines().count(), "more line"))));
+    let rest =
+        cut.map(|cut| note(&format!("{} left out.", text::counted(whole[cut..].trim().lines().count(), "more line"))));
     format!(
         "<section class=\"card\">\n<h2>Source</h2>\n<div class=\"source\"><pre aria-hidden=\"true\">{numbers}</pre><pre><code>{}</code></pre></div>\n{}</section>\n",
         highlighted(shown, &marked),
@@ -35,7 +36,8 @@ pub(super) fn highlighted(source: &str, marked: &[Span]) -> String {
             _ if RESERVED.contains(&text) || CONTEXTUAL.contains(&text) => "keyword",
             _ => "",
         };
-        html += &if class.is_empty() { escaped(text) } else { format!("<span class=\"{class}\">{}</span>", escaped(text)) };
+        html +=
+            &if class.is_empty() { escaped(text) } else { format!("<span class=\"{class}\">{}</span>", escaped(text)) };
         (end, is_open) = (range.end, is_marked);
     }
     html + if is_open { "</mark>" } else { "" }
