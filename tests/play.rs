@@ -147,3 +147,23 @@ fn traces_are_written_by_their_extension_and_repeat_with_their_seed() {
     assert!(csv == written("b.csv", 1) && csv != written("c.csv", 2));
     assert_eq!(serde_json::from_str::<Json>(&written("a.json", 1)).unwrap()["trace"][30]["step"], 30);
 }
+
+#[test]
+fn a_controller_with_sees_is_told_only_what_it_sees() {
+    let spec = "const PEEK = 1;
+        arena Coins {
+            var coin: 0..2 = 0;
+            var noise: bool = false;
+            weight gain;
+            turns environment, system;
+            environment move toss(side in 0..2, loud in bool) { coin = side; noise = loud; }
+            system move call(side in 0..2) { if side == coin { gain += 2 - coin; } }
+        }
+        goal Guess on Coins { sees side: coin * PEEK; ensure discounted(gain, 2) >= 1/2; }";
+    let screen = String::from_utf8(play(spec, "", "toss(1, true)\n").stdout).unwrap();
+    assert!(screen.contains("2. system: call(1)") && screen.contains("the controller sees: side = 1\n"), "{screen}");
+    assert!((last_sum(&trace(spec, "--opponent worst", "")) - 2.0 / 3.0).abs() < 1e-9);
+    let blind = play(spec, "-D PEEK=0", "");
+    assert_eq!(blind.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&blind.stdout).contains("nothing to play against"));
+}

@@ -139,3 +139,21 @@ fn a_limit_gives_a_page_and_an_error_gives_none() {
     assert!(status == Some(3) && page.contains(">unknown<") && page.contains("There is no replay"));
     assert_eq!(report("goal G on Nothing {}", &[]), (Some(2), String::new()));
 }
+
+#[test]
+fn a_goal_with_sees_is_replayed_with_what_the_controller_sees() {
+    let spec = "const PEEK = 1;
+        arena Coins {
+            var coin: 0..2 = 0;
+            var noise: bool = false;
+            weight gain;
+            turns environment, system;
+            environment move toss(side in 0..2, loud in bool) { coin = side; noise = loud; }
+            system move call(side in 0..2) { if side == coin { gain += 2 - coin; } }
+        }
+        goal Guess on Coins { sees side: coin * PEEK; ensure discounted(gain, 2) >= 1/2; }";
+    assert!(report(spec, &["-D", "PEEK=0"]).1.contains("has no counter-strategy"));
+    let script = "press('toss(1, true)'); return [all('figure').length, texts('.state dd'), texts('.running')];";
+    let Some(found) = in_browser(&report(spec, &[]).1, script) else { return };
+    assert_eq!(found, json!([2, ["1", "true", "side = 1"], ["0.5"]]));
+}

@@ -73,10 +73,8 @@ fn one_failure_spoils_no_other_row() {
     let output = sweep(RING, "-D D=5/4 -D N=1/0,3,),5000,4 --max-states 1000 --format jsonl");
     assert_eq!(verdicts(&output), ["error", "realizable", "error", "unknown", "realizable"]);
     assert_eq!(output.status.code(), Some(2));
-    let output = sweep(
-        RING,
-        "-D D=5/4 -D N=100000000,50000,50001,50002,50003,50004 --max-memory 48M --threads 2 --format jsonl",
-    );
+    let output =
+        sweep(RING, "-D D=5/4 -D N=100000000,9000,9001,9002,9003,9004 --max-memory 6M --threads 2 --format jsonl");
     assert_eq!(verdicts(&output), ["unknown", "realizable", "realizable", "realizable", "realizable", "realizable"]);
 }
 

@@ -314,7 +314,7 @@ impl<'a> Outline<'a> {
 fn pieces<'a>(source: &'a str, lone_tuples: &[usize]) -> Vec<Piece<'a>> {
     let (mut pieces, mut comments, mut end): (Vec<Piece<'_>>, _, _) = (vec![], vec![], 0);
     for (token, range) in tokenize(source).chain([(Token::Stray, source.len()..source.len())]) {
-        let newlines = source[std::mem::replace(&mut end, range.end)..range.start].matches('\n').count();
+        let mut newlines = source[std::mem::replace(&mut end, range.end)..range.start].matches('\n').count();
         let text = source[range.clone()].trim_end();
         if token.is_comment() {
             comments.push(Comment { text, newlines });
@@ -324,6 +324,11 @@ fn pieces<'a>(source: &'a str, lone_tuples: &[usize]) -> Vec<Piece<'a>> {
             matches!(token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace | Token::Semicolon)
                 && lone_tuples.binary_search(&range.end).is_err();
         if let Some(comma) = pieces.pop_if(|last| is_trailing && last.token == Token::Comma) {
+            // The line end after a comment must outlive the comma that it came before.
+            if !comma.comments.is_empty() {
+                let next = comments.first_mut().map_or(&mut newlines, |comment| &mut comment.newlines);
+                *next = comma.newlines.max(*next);
+            }
             comments.splice(0..0, comma.comments);
         }
         let comments = std::mem::take(&mut comments);

@@ -35,6 +35,7 @@ fn spaces_and_indents() {
         ("const  A=f (1 , - 2 , )[ 0 ]/2;const B=5 / 4;", "const A = f(1, -2)[0] / 2;\nconst B = 5/4;\n"),
         ("const A = ( 1 , ) ;\n\n\n\ntype T=0 ..= 3;", "const A = (1,);\n\ntype T = 0..=3;\n"),
         ("arena A{\n\nweight a,b,;system move m{\n}\n\n}", "arena A {\n    weight a, b;\n    system move m {}\n}\n"),
+        ("const A=[1,2//b\n,];", "const A = [\n    1, 2, //b\n];\n"),
         ("enum E{A,\nB}", "enum E {\n    A,\n    B,\n}\n"),
         ("const A=f(/*x*/1/*y*/,2);//z", "const A = f(/*x*/ 1 /*y*/, 2); //z\n"),
         ("const A = a // why\n&& b && c;", "const A = a // why\n    && b\n    && c;\n"),

@@ -168,7 +168,7 @@ function replay(root) {
   root.append(
     html("div", { class: data.view && data.thresholds.length ? "stage" : "stage single" }, position, plots),
     html("div", { class: "bar" }, player, back, forward, slider, counter,
-      data.knowsWorst ? continuation(`Worst ${data.you}`, worst) : [], continuation("Random", random)),
+      data.knowsWorst ? continuation("Worst case", worst) : [], continuation("Random", random)),
     choices);
 
   function drawChoices(now) {
