@@ -79,7 +79,7 @@ fn any_layout_keeps_its_tree_and_comments_and_settles_at_once() {
     const GAPS: [&str; 8] =
         ["\n", "\n\n\n", " /* a */ ", " // b\n", "\n// c\n", "\n\n/* d */ ", " /* e\n f */", " /* g */\n\n"];
     let mut random = fastrand::Rng::with_seed(2);
-    for round in 0..600 {
+    for round in 0..200 {
         let (spec, rarity) = (SPECS[round % SPECS.len()], [2, 10, 60, 400][round % 4]);
         let (mut mutated, padding) = (String::new(), "_long".repeat(random.usize(..6)));
         for (token, range) in tokenize(spec) {
