@@ -1,8 +1,7 @@
 //! The product as the system sees it: how a set of its nodes turns into the next ones.
 
 use super::traps::Traps;
-use crate::comparator::Debt;
-use crate::graph::NONE;
+use crate::graph::{NONE, SliceInterner};
 use crate::limits::{Budget, Exhausted};
 use crate::player::Player;
 use crate::product::{DebtGame, LOST, Observations, WON};
@@ -28,8 +27,8 @@ pub(super) struct Hidden<'a> {
     pub game_nodes: Vec<u32>,
     /// Per node of the system, an edge that wins with full observation.
     advice: Vec<u32>,
-    /// Per claim, whether a thread may be carried on by one with a greater debt.
-    merges: Vec<bool>,
+    /// Per node, its *kin*: it can hand its threads to a node of the same kin whose debts are at least as great.
+    kin: Vec<u32>,
 }
 
 /// The knowledge after one observation.
@@ -73,9 +72,15 @@ impl<'a> Hidden<'a> {
         let claims = board.objective.claims();
         let is_needed =
             |claim: usize| board.residuals.tracks[board.residuals.track(|it| it != claim)].as_constant() == Some(false);
-        let merges = (0..claims.len()).map(|claim| shortcuts && (!claims[claim].strict || is_needed(claim))).collect();
+        let kept: Vec<usize> =
+            (0..claims.len()).filter(|&claim| !shortcuts || (claims[claim].strict && !is_needed(claim))).collect();
+        let mut kinds = SliceInterner::default();
+        let kin_of = |node: u32| {
+            kinds.intern(&kept.iter().filter_map(|&claim| product.debts(node).get(claim).copied()).collect::<Vec<_>>())
+        };
+        let kin = graph.nodes().map(kin_of).collect();
         let outlooks = graph.nodes().map(outlook).collect();
-        Ok(Hidden { board, product, observations, outlooks, traps, game_nodes, advice: full.choice, merges })
+        Ok(Hidden { board, product, observations, outlooks, traps, game_nodes, advice: full.choice, kin })
     }
 
     fn state(&self, node: u32) -> u32 {
@@ -121,13 +126,14 @@ impl<'a> Hidden<'a> {
             for (edge, made) in self.moves(member) {
                 if (move_id == HIDDEN || made == move_id) && self.outlook_after(edge) == Outlook::Open {
                     let node = self.product.graph.target(edge);
-                    arrivals.push((self.observation(node), self.game_nodes[node as usize], node, place as u32));
+                    let family = [self.game_nodes[node as usize], self.kin[node as usize]];
+                    arrivals.push((self.observation(node), family, node, place as u32));
                 }
             }
         }
         arrivals.sort_unstable();
         arrivals.dedup();
-        let successor = |alike: &[(u32, u32, u32, u32)]| {
+        let successor = |alike: &[(u32, [u32; 2], u32, u32)]| {
             let mut next = Successor { members: vec![], links: Vec::with_capacity(alike.len()) };
             let mut worst: Vec<u32> = vec![];
             for rivals in alike.chunk_by(|a, b| a.1 == b.1) {
@@ -149,14 +155,10 @@ impl<'a> Hidden<'a> {
         arrivals.chunk_by(|a, b| a.0 == b.0).map(successor).collect()
     }
 
-    fn debt_pairs(&self, first: u32, second: u32) -> impl Iterator<Item = (&Debt, &Debt)> {
-        self.product.debts(first).iter().zip(self.product.debts(second))
-    }
-
-    /// Whether `carrier` can stand in for the threads of `node`, which has the same game node.
+    /// Whether no debt of `node` is greater than that of `carrier`.
     fn carries(&self, carrier: u32, node: u32) -> bool {
-        let suits = |((own, other), &merges): ((&Debt, &Debt), &bool)| own == other || (merges && own > other);
-        carrier == node || self.debt_pairs(carrier, node).zip(&self.merges).all(suits)
+        carrier == node
+            || self.product.debts(carrier).iter().zip(self.product.debts(node)).all(|(own, other)| own >= other)
     }
 
     /// Whether each member of `easy` is in `hard` with debts at least as great, so that what wins `hard` wins `easy`.
@@ -167,7 +169,7 @@ impl<'a> Hidden<'a> {
                 hard = &hard[1..];
             }
             let mut rivals = hard.iter().take_while(|other| game_node(other) == game_node(node));
-            rivals.any(|other| other == node || self.debt_pairs(*node, *other).all(|(own, other)| own <= other))
+            rivals.any(|&other| self.carries(other, *node))
         })
     }
 }
