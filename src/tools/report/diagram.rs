@@ -186,7 +186,8 @@ impl Diagram {
                 class(is_used),
                 brief(&name, 200)
             );
-            if is_used || self.arrows.len() <= MOST_NAMED {
+            let has_room = self.arrows.len() <= MOST_NAMED && !self.arrows.contains_key(&(true, source, target));
+            if is_used || has_room {
                 let shown = moves.len().min(MOST_STACKED);
                 for (line, name) in moves.iter().take(shown).enumerate() {
                     let more = if line + 1 == shown && moves.len() > shown { ", ..." } else { "" };
