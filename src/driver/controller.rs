@@ -157,7 +157,17 @@ impl Spec {
         goal: Option<&str>,
         settings: &Settings,
     ) -> Result<Verification, Diagnostic> {
-        let text = self.sources.text(file);
+        self.verify_text(file, self.sources.text(file), goal, settings)
+    }
+
+    /// The same for a file that is not among them. Errors point into `file`.
+    pub fn verify_text(
+        &self,
+        file: FileId,
+        text: &str,
+        goal: Option<&str>,
+        settings: &Settings,
+    ) -> Result<Verification, Diagnostic> {
         let named =
             strategy::goal_of_file(file, text)?.filter(|name| self.program.goals.iter().any(|goal| goal.name == *name));
         let goal = self.one_goal(goal.or(named.as_deref()))?;

@@ -1,7 +1,7 @@
 //! A compiled spec, whose arenas are explored when they are first needed.
 
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::files;
 use crate::arena::{Arena, Classes, Halt};
@@ -18,7 +18,14 @@ pub(crate) struct Spec {
     pub program: Program,
     /// Those of the front end.
     pub diagnostics: Vec<Diagnostic>,
-    explored: Vec<OnceLock<Result<Explored, Halt>>>,
+    explored: Vec<Exploration>,
+}
+
+#[derive(Default)]
+struct Exploration {
+    finished: OnceLock<Explored>,
+    /// Why the last attempt ended early, and the limit of states that it had.
+    halted: Mutex<Option<(Halt, usize)>>,
 }
 
 pub(crate) struct Explored {
@@ -40,7 +47,7 @@ impl Spec {
         let mut sources = Sources::default();
         let root = sources.add(name, text);
         let ir::Analysis { program, diagnostics, .. } = ir::analyze(root, &mut sources, resolver, defines);
-        let explored = program.arenas.iter().map(|_| OnceLock::new()).collect();
+        let explored = program.arenas.iter().map(|_| Exploration::default()).collect();
         Spec { sources, root, defines: defines.to_vec(), program, diagnostics, explored }
     }
 
@@ -52,10 +59,10 @@ impl Spec {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    /// The first call's budget is the one that counts.
+    /// An attempt that ended early is made again only under a higher limit of states.
     pub fn explore(&self, arena: usize, budget: &Budget) -> Result<&Explored, Halt> {
         let (terms, source) = (&self.program.terms, &self.program.arenas[arena]);
-        let explore = || {
+        let explore = || -> Result<Explored, Halt> {
             let arena = Arena::explore(terms, source, budget)?;
             let labels: Vec<_> = source.labels.iter().map(|label| label.holds).collect();
             Ok(Explored {
@@ -63,7 +70,16 @@ impl Spec {
                 arena: Arc::new(arena),
             })
         };
-        self.explored[arena].get_or_init(explore).as_ref().map_err(Halt::clone)
+        let Exploration { finished, halted } = &self.explored[arena];
+        if let Some(explored) = finished.get() {
+            return Ok(explored);
+        }
+        let halted = || halted.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((halt, _)) = halted().as_ref().filter(|(_, limit)| budget.max_states <= *limit) {
+            return Err(halt.clone());
+        }
+        let explored = explore().inspect_err(|halt| *halted() = Some((halt.clone(), budget.max_states)))?;
+        Ok(finished.get_or_init(|| explored))
     }
 
     pub fn problem(&self, goal: usize, budget: &Budget) -> Result<Problem, Halt> {

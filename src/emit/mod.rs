@@ -12,6 +12,8 @@ mod template;
 
 use std::path::Path;
 
+pub(crate) use observer::Observer;
+
 use crate::player::Player;
 use crate::strategy::{self, Machine, Subject};
 use crate::text;

@@ -206,7 +206,7 @@ impl Writer<'_> {
 
     fn flatten_moves(&self, out: &mut String) {
         for (index, (kind, name)) in self.interface.kinds.iter().zip(&self.kinds).enumerate() {
-            let (record, binding) = (&kind.family.parameters, |index: usize, _: &str| format!("argument{index}"));
+            let (record, binding) = (&kind.family.parameters, |index: usize, _: &str| format!("_argument{index}"));
             let fields = field_names(record).into_iter().enumerate();
             let bindings: Vec<String> =
                 fields.map(|(index, name)| format!("{name}: {}", binding(index, &name))).collect();

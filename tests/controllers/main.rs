@@ -1,0 +1,94 @@
+//! Compiles and runs the emitted controllers, and holds each of their steps against the verified strategy file.
+
+mod c;
+mod library;
+mod manual;
+mod python;
+mod rust;
+mod script;
+mod specs;
+mod tools;
+
+use std::fs;
+use std::sync::LazyLock;
+
+use satis::{Player, Target};
+
+static CASES: LazyLock<Vec<specs::Case>> = LazyLock::new(specs::cases);
+
+#[test]
+fn the_scripts_try_every_kind_of_call_and_strategy() {
+    let calls: Vec<String> = CASES.iter().flat_map(|case| &case.calls).map(|call| format!("{call:?}")).collect();
+    let wanted = [
+        ("Legal([])", ""),
+        ("Decide", "OutOfTurn"),
+        ("Observe(", "OutOfTurn"),
+        ("Observe(", "Illegal"),
+        ("ObserveState", "Ok("),
+        ("ObserveState", "Illegal"),
+        ("ObserveState", "Ambiguous"),
+        ("ObserveSeen", "None, None, None"),
+        ("ObserveSeen", "Illegal"),
+        ("ObserveSeen", "Ambiguous"),
+    ];
+    for (kind, outcome) in wanted {
+        assert!(calls.iter().any(|call| call.starts_with(kind) && call.contains(outcome)), "no {kind} with {outcome}");
+    }
+    assert!(CASES.iter().any(|case| case.strategy.player() == Player::Environment));
+    assert!(CASES.iter().any(|case| case.strategy.emit(Target::Json).contains("expiry")));
+    assert!(CASES.iter().any(|case| case.title.ends_with("sensor.satis")));
+}
+
+#[test]
+fn no_text_leaves_its_comment_or_its_label_in_a_picture() {
+    let folder = tools::folder("dot");
+    for (index, case) in CASES.iter().enumerate() {
+        let picture = case.strategy.emit(Target::Dot);
+        let lines: Vec<&str> = picture.lines().skip_while(|line| line.starts_with("//")).collect();
+        assert!(lines[0].starts_with("digraph \"") && lines.last() == Some(&"}"), "{picture}");
+        for line in &lines[1..lines.len() - 1] {
+            let quotes = line.replace("\\\\", "").replace("\\\"", "").matches('"').count();
+            assert!(line.ends_with(';') && quotes == if line.contains("label=") { 2 } else { 0 }, "{line}");
+        }
+        fs::write(folder.join(format!("{index}.dot")), &picture).unwrap();
+        // A large graph takes long to lay out.
+        if lines.len() < 150 {
+            tools::run_if_present(&folder, &format!("dot -Tsvg {index}.dot"));
+        }
+    }
+}
+
+#[test]
+fn the_store_is_small_and_always_the_same() {
+    let folder = tools::folder("store");
+    fs::write(folder.join("store.satis"), include_str!("../../examples/store.satis")).unwrap();
+    for target in ["c", "rust", "python", "dot"] {
+        let build = |threads| {
+            tools::run(&folder, &format!("satis build store.satis -D N=10 --emit {target} --threads {threads}"))
+        };
+        let code = build(1);
+        assert!(code == build(3), "the {target} differs from run to run");
+        assert!(target == "dot" || code.len() < 200_000, "{} bytes of {target}", code.len());
+    }
+}
+
+#[test]
+fn controllers_for_goals_of_one_name_share_a_c_program() {
+    let folder = tools::folder("prefixes");
+    fs::write(folder.join("store.satis"), include_str!("../../examples/store.satis")).unwrap();
+    for options in ["-o a.h", "-o b.h -D BONUS=0 --for environment", "-o c.h -D N=8 --prefix large", "-o d.h -D N=8"] {
+        tools::run(&folder, &format!("satis build store.satis {options}"));
+    }
+    let main = "#include \"a.h\"\n#include \"b.h\"\n#include \"c.h\"\nint other(void);
+        int main(void) {
+            shop_controller a; shop_counter_controller b; large_controller c;
+            shop_init(&a); shop_counter_init(&b); large_init(&c);
+            return !(shop_get_state(&a).shopper[0] == 5 && SHOP_COUNTER_PLAYER == shop_counter_turn(&b)
+                && large_get_state(&c).shopper[0] == 7 && other() == 7);
+        }\n";
+    let other = "#include \"d.h\"\nint other(void) { shop_controller d; shop_init(&d); return shop_get_state(&d).shopper[0]; }\n";
+    fs::write(folder.join("main.c"), main).unwrap();
+    fs::write(folder.join("other.c"), other).unwrap();
+    tools::run(&folder, "cc -std=c99 -O2 -Wall -Wextra -pedantic -Werror main.c other.c -o main");
+    tools::run(&folder, "./main");
+}
