@@ -118,7 +118,7 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_edge(&mut self, target: &[u64], move_id: u32, payoff: u32) {
         self.arena.graph.push_edge(self.index.number(target, &mut self.arena.words));
         self.arena.moves.push(move_id);

@@ -8,6 +8,8 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
 /// Each thread reports its balance in steps of this size, so that threads do not contend for the count.
 const STEP: isize = 1 << 16;
 
+const LARGE: usize = 4 << 20;
+
 static IN_USE: AtomicIsize = AtomicIsize::new(0);
 static AS_JSON: AtomicBool = AtomicBool::new(false);
 
@@ -36,13 +38,27 @@ fn count(bytes: isize) {
 }
 
 #[inline]
-fn granted(block: *mut u8, growth: isize) -> *mut u8 {
+fn granted(block: *mut u8, size: usize, growth: isize) -> *mut u8 {
     if block.is_null() {
         out_of_memory();
+    }
+    if size >= LARGE {
+        ask_for_huge_pages(block, size);
     }
     count(growth);
     block
 }
+
+/// The state arrays are read all over, and with small pages much of that time goes to faults and to the page tables.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages(block: *mut u8, size: usize) {
+    let before = block.addr() % 4096;
+    // SAFETY: this is advice about pages that are mapped, and changes none of their contents.
+    unsafe { libc::madvise(block.wrapping_sub(before).cast(), size + before, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages(_: *mut u8, _: usize) {}
 
 /// Searches stop well before this. If the machine refuses memory all the same, that is `unknown` too, and not an abort.
 #[cold]
@@ -66,17 +82,17 @@ fn out_of_memory() -> ! {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) }, layout.size() as isize)
+        granted(unsafe { System.alloc(layout) }, layout.size(), layout.size() as isize)
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) }, layout.size() as isize)
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size(), layout.size() as isize)
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(block, layout, size) }, size as isize - layout.size() as isize)
+        granted(unsafe { System.realloc(block, layout, size) }, size, size as isize - layout.size() as isize)
     }
 
     #[inline]

@@ -57,7 +57,7 @@ impl DebtGame {
             nodes: SliceInterner::default(),
             comparators,
         };
-        [WON, LOST].into_iter().for_each(|end| drop(product.nodes.intern(&[Debt(end.into())])));
+        [WON, LOST].into_iter().for_each(|end| _ = product.nodes.intern(&[Debt(end.into())]));
         let mut debts: Vec<Debt> = product.comparators.iter().map(Comparator::initial).collect();
         product.initial = product.node(game.initial, &mut debts, pruner)?;
         while product.graph.node_count() < product.nodes.len() {

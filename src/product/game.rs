@@ -40,7 +40,7 @@ struct Builder {
 }
 
 impl Builder {
-    #[inline]
+    #[inline(always)]
     fn node(&mut self, arena: &Arena, state: u32, mode: u32) -> u32 {
         let role = || if arena.owners[state as usize] == self.player { Player::System } else { Player::Environment };
         while self.ends.len() <= mode as usize {
@@ -141,6 +141,7 @@ impl Game {
     }
 
     /// The edge of the arena that an edge of `node` follows.
+    #[inline]
     pub fn arena_edge(&self, node: u32, edge: usize) -> usize {
         self.arena.graph.edges(self.states[node as usize]).start + edge - self.graph.edges(node).start
     }

@@ -11,5 +11,5 @@ pub(crate) use debts::{DebtGame, Prune, Pruner, Unpruned};
 pub(crate) use game::{Game, LOST, WON};
 pub(crate) use monitor::Monitor;
 pub(crate) use objective::{Claim, Objective, Problem};
-pub(crate) use observations::{Observation, Observations};
+pub(crate) use observations::Observations;
 pub(crate) use residuals::Residuals;

@@ -102,6 +102,7 @@ impl Board {
         let (game, claim) = (&self.game, &self.objective.claims()[claim]);
         Contest {
             graph: &game.graph,
+            reversed: game.reversed(),
             owners: &game.owners,
             standing,
             payoff_ids: &game.payoff_ids,

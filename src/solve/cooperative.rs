@@ -15,6 +15,7 @@ use crate::product::{Game, Objective, Problem};
 /// The arena as a game of one player, on the states from which a play can go on for ever.
 pub(super) struct Solitaire<'a> {
     graph: &'a Graph,
+    reversed: Graph,
     payoff_ids: &'a Narrow,
     owners: Vec<Player>,
     standing: Vec<Standing>,
@@ -26,20 +27,21 @@ impl<'a> Solitaire<'a> {
     }
 
     fn on(graph: &'a Graph, payoff_ids: &'a Narrow, has_dead_ends: bool) -> Solitaire<'a> {
-        let mut endless = vec![true; graph.node_count()];
+        let (reversed, mut endless) = (graph.reversed(), vec![true; graph.node_count()]);
         if has_dead_ends {
             let components = Components::new(graph, |_| true, |_| true);
             endless = graph.nodes().map(|state| components.on_cycle(state)).collect();
-            graph.reversed().spread(&mut endless);
+            reversed.spread(&mut endless);
         }
         let standing =
             endless.iter().map(|&endless| if endless { Standing::Contested } else { Standing::Lost }).collect();
-        Solitaire { graph, payoff_ids, owners: vec![Player::System; graph.node_count()], standing }
+        Solitaire { graph, reversed, payoff_ids, owners: vec![Player::System; graph.node_count()], standing }
     }
 
     pub fn contest(&'a self, weights: &'a [Rational], discount: &'a Rational) -> Contest<'a> {
         Contest {
             graph: self.graph,
+            reversed: &self.reversed,
             owners: &self.owners,
             standing: &self.standing,
             payoff_ids: self.payoff_ids,

@@ -28,10 +28,9 @@ pub(crate) struct Frontier {
 impl Frontier {
     /// Solves the objective with every claim but `claim` taken as false.
     pub fn solve(
-        board: &mut Board,
+        board: &Board,
         claim: Option<usize>,
         accuracy: Accuracy,
-        planning: bool,
         budget: &Budget,
     ) -> Result<Frontier, Exhausted> {
         let tracks = [false, true].map(|met| board.residuals.track(|it| met && Some(it) == claim));
@@ -41,9 +40,6 @@ impl Frontier {
         let value = claim.map(|_| Value::Infinite { positive: wins });
         let mut frontier = Frontier { claim, tracks, standing, estimate: None, exact: None, hold: None, value, wins };
         if let (Some(claim), Standing::Contested) = (claim, at_start) {
-            if !planning {
-                board.game.forget_reversed();
-            }
             frontier.estimate =
                 Some(Estimate::new(board.contest(claim, &frontier.standing), &number::ratio(4, 10_000_000), budget)?);
             frontier.decide(board, accuracy, budget)?;

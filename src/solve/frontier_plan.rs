@@ -1,6 +1,7 @@
 //! The strategy of the frontier engine: a few tables and a counter, with no arithmetic at run time.
 
 use fixedbitset::FixedBitSet;
+use rayon::prelude::*;
 
 use super::board::Board;
 use super::discounted::Standing;
@@ -39,30 +40,29 @@ impl FrontierPlan {
     pub fn new(mut board: Board, mut frontier: Frontier, budget: &Budget) -> Result<FrontierPlan, Exhausted> {
         let (game, [missed, met]) = (&board.game, frontier.tracks);
         let idle = Idle::new(&game.arena, board.objective.player, board.objective.claims());
-        let mut earn = vec![NONE; game.owners.len()];
-        // Only a counter-strategy is ever shown against its opponent's best.
-        let knows_replies = board.objective.player == Player::Environment;
-        let mut best = FixedBitSet::with_capacity(game.graph.edge_count());
         let pay = frontier
             .claim
             .zip(frontier.estimate.as_ref())
             .map(|(claim, estimate)| (board.contest(claim, &frontier.standing), estimate));
-        for node in game.graph.nodes().filter(|&node| {
-            frontier.standing[node as usize] == Standing::Contested
-                && (knows_replies || game.owners[node as usize] == Player::System)
-        }) {
-            let exactly = frontier
-                .exact
-                .as_ref()
-                .filter(|exact| exact.contains(node))
-                .and_then(|exact| exact.optimal_edges(node).next());
-            if let Some(edge) =
-                exactly.or_else(|| pay.as_ref().map(|(contest, estimate)| estimate.greedy(contest, node)))
-            {
-                earn[node as usize] = edge as u32;
-                best.insert(edge);
-            }
-        }
+        // Only a counter-strategy is ever shown against its opponent's best.
+        let (knows_replies, owners, exact, standing) =
+            (board.objective.player == Player::Environment, &game.owners, frontier.exact.as_ref(), &frontier.standing);
+        let optimal = |node: u32| {
+            (standing[node as usize] == Standing::Contested
+                && (knows_replies || owners[node as usize] == Player::System))
+                .then_some(())?;
+            let exactly = exact.filter(|exact| exact.contains(node)).and_then(|exact| exact.optimal_edges(node).next());
+            exactly.or_else(|| pay.as_ref().map(|(contest, estimate)| estimate.greedy(contest, node)))
+        };
+        let earn: Vec<u32> = game
+            .graph
+            .nodes()
+            .into_par_iter()
+            .with_min_len(1 << 14)
+            .map(|node| optimal(node).map_or(NONE, |edge| edge as u32))
+            .collect();
+        let mut best = FixedBitSet::with_capacity(game.graph.edge_count());
+        best.extend(earn.iter().filter(|&&edge| edge != NONE).map(|&edge| edge as usize));
         let preference = |edge: usize| match &pay {
             _ if best.contains(edge) => i64::MAX,
             Some((contest, estimate)) if contest.contains(game.graph.target(edge)) => estimate.rank(contest, edge),

@@ -195,7 +195,7 @@ pub(crate) fn plan(problem: &Problem, settings: &Settings, player: Player) -> Re
 }
 
 /// Runs the engine on a board. A winning player's plan comes along if `planning`.
-fn play(mut board: Board, settings: &Settings, planning: bool) -> Result<Decision, Exhausted> {
+fn play(board: Board, settings: &Settings, planning: bool) -> Result<Decision, Exhausted> {
     let Settings { engine, accuracy, budget, .. } = settings;
     let (player, claims, nodes) =
         (board.objective.player, board.objective.claims().len(), board.game.graph.node_count());
@@ -211,7 +211,7 @@ fn play(mut board: Board, settings: &Settings, planning: bool) -> Result<Decisio
         Engine::Iterate if board.objective.is_bare_claim() => {
             iterate::solve(&board, if planning { Accuracy::Planning } else { *accuracy }, rounds.insert(0), budget)?
         }
-        _ => Frontier::solve(&mut board, (claims == 1).then_some(0), *accuracy, planning, budget)?,
+        _ => Frontier::solve(&board, (claims == 1).then_some(0), *accuracy, budget)?,
     };
     let value = match &frontier.value {
         Some(value @ Value::Between { .. }) => Some(value.clone().negated_if(board.objective.origins[0].negated)),
@@ -254,10 +254,10 @@ fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<
     let claims = board.objective.claims().len();
     if winner.is_err()
         && claims > 1
-        && let Some(mut board) = Rc::into_inner(board)
+        && let Some(board) = Rc::into_inner(board)
     {
         for claim in 0..claims {
-            let Ok(frontier) = Frontier::solve(&mut board, Some(claim), Accuracy::Verdict, planning, budget) else {
+            let Ok(frontier) = Frontier::solve(&board, Some(claim), Accuracy::Verdict, budget) else {
                 break;
             };
             if frontier.wins {

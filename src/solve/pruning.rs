@@ -129,26 +129,19 @@ impl Shears {
 
 impl Pruner for Shears {
     fn judge(&mut self, node: u32, debts: &mut [Debt]) -> Result<Prune, Exhausted> {
-        let off = std::env::var("OFF").unwrap_or_default();
         let state = self.board.game.states[node as usize] as usize;
-        for (debt, [most, negated_least]) in
-            debts.iter_mut().zip(&self.tails).filter(|(debt, _)| debt.is_open() && !off.contains('t'))
-        {
+        for (debt, [most, negated_least]) in debts.iter_mut().zip(&self.tails).filter(|(debt, _)| debt.is_open()) {
             *debt = debt.settled(Debt(-negated_least[state]), Debt(most[state]));
         }
         let hopeful = self.board.residuals.track(|claim| debts[claim] != Debt::UNPAYABLE);
-        if !off.contains('r') && !self.wins(hopeful, node)? {
+        if !self.wins(hopeful, node)? {
             return Ok(Prune::Lost);
         }
         let assured = self.board.residuals.track(|claim| debts[claim] == Debt::PAID);
-        if !off.contains('r')
-            && self.trusts_wins
-            && (assured == hopeful || !self.board.is_obliged(node))
-            && self.wins(assured, node)?
-        {
+        if self.trusts_wins && (assured == hopeful || !self.board.is_obliged(node)) && self.wins(assured, node)? {
             return Ok(Prune::WonBy(assured));
         }
-        for claim in (0..debts.len()).filter(|&claim| debts[claim].is_open() && !off.contains('f')) {
+        for claim in (0..debts.len()).filter(|&claim| debts[claim].is_open()) {
             let missed = self.board.residuals.track(|it| it != claim && debts[it] != Debt::UNPAYABLE);
             if missed != hopeful && debts[claim] > self.frontier(claim, [missed, hopeful], node)? {
                 return Ok(Prune::Lost);

@@ -21,7 +21,7 @@ pub(super) fn culprits(
     let priorities: Vec<u32> =
         graph.nodes().map(|node| if included(node) { priority(node) } else { u32::MAX - 1 }).collect();
     let mut odd = BTreeSet::new();
-    priorities.chunk_by(|a, b| a == b).filter(|run| run[0] % 2 == 1).for_each(|run| drop(odd.insert(run[0])));
+    priorities.chunk_by(|a, b| a == b).filter(|run| run[0] % 2 == 1).for_each(|run| _ = odd.insert(run[0]));
     let mut culprits = vec![false; graph.node_count()];
     for top in odd {
         // Such a cycle lies among what the nodes of this priority reach without passing a greater one.

@@ -11,6 +11,9 @@ use crate::graph::NONE;
 use crate::limits::{Budget, Exhausted};
 use crate::number::Rational;
 
+/// The most sweeps between two evaluations.
+const SWEEPS: usize = 32;
+
 pub(super) struct Worst<'a, A: Arithmetic> {
     pub plays: &'a Plays<'a>,
     pub arithmetic: A,
@@ -46,14 +49,25 @@ impl<'a, A: Arithmetic> Worst<'a, A> {
             choices,
             error: Rational::zero(),
         };
+        if !A::IS_EXACT {
+            // Sweeps that start from 0 are soon right wherever nothing much is paid.
+            let zero = worst.arithmetic.minus(&worst.sums[0], &worst.sums[0]);
+            worst
+                .sums
+                .iter_mut()
+                .zip(&worst.choices)
+                .filter(|(_, choice)| **choice != NONE)
+                .for_each(|(sum, _)| *sum = zero.clone());
+        }
         for round in 0.. {
+            // A sweep costs a fraction of an evaluation, and carries a better choice as far.
+            if !A::IS_EXACT {
+                (0..SWEEPS).all(|sweep| worst.improve(sweep % 8 != 7));
+            }
             worst.evaluate(budget)?;
             // Rounding could make the choices cycle; stopping early only makes the error larger.
-            if !worst.improve(round % 2 == 0) || (!A::IS_EXACT && round > 2_000) {
+            if !worst.improve(true) || (!A::IS_EXACT && round > 500) {
                 break;
-            }
-            if !A::IS_EXACT {
-                worst.improve(round % 2 == 1);
             }
         }
         let excesses = plays.graph.nodes().flat_map(|node| worst.options(node).map(move |edge| (node, edge)));
@@ -73,7 +87,7 @@ impl<'a, A: Arithmetic> Worst<'a, A> {
         moves.filter(move |&edge| included[plays.graph.target(edge) as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn worth(&self, edge: usize) -> A::Sum {
         self.arithmetic.step(self.plays.payoffs.get(edge), &self.sums[self.plays.graph.target(edge) as usize])
     }

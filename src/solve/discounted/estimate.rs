@@ -46,7 +46,7 @@ impl Estimate {
             .unwrap_or_else(Rational::one);
         let reach = heaviest * &horizon;
         let likely_error = (number::integer(2 * TOLERANCE) * horizon.ceil() + number::integer(ROUNDING + 1)) * &horizon;
-        budget.reserve("values", 40 * contest.graph.node_count())?;
+        budget.reserve("values", 28 * contest.graph.node_count())?;
         if likely_error * &reach * number::power_of_two(-60) <= *accuracy && horizon < number::power_of_two(16) {
             Estimate::in_words::<i64>(contest, reach, horizon, Values::Narrow, budget)
         } else {

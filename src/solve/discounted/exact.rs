@@ -117,7 +117,8 @@ impl Exact {
         *numbers = Interner::default();
         let (gamma, payoff) =
             (contest.discount.recip(), |edge: u32| contest.payoff_ids.get(part.edges[edge as usize] as usize));
-        let (mut steps, mut cycles): (FxHashMap<(u32, u32), u32>, FxHashMap<Vec<u32>, u32>) = Default::default();
+        let mut steps: FxHashMap<(u32, u32), u32> = FxHashMap::default();
+        let mut cycles: FxHashMap<Vec<u32>, u32> = FxHashMap::default();
         let mut step = |numbers: &mut Interner<Digits>, edge: u32, value: u32| -> Result<u32, Exhausted> {
             if let Some(&known) = steps.get(&(payoff(edge), value)) {
                 return Ok(known);

@@ -1,9 +1,8 @@
 //! Strategy iteration in fixed point. Nothing here needs to be right: the residual of its result is what proves it.
 //!
-//! Both players first improve at once, with Gauss–Seidel sweeps between evaluations. That is the quickest by far, but
-//! may cycle; if it goes on too long, the environment is made to answer each strategy of the system in full.
-
-use rayon::prelude::*;
+//! Gauss–Seidel sweeps visit only the nodes whose successors have changed. Once they change many values and few choices,
+//! the choices are evaluated outright, which does at once what would take the sweeps a time that grows with d/(d−1).
+//! Sweeping every node, in blocks on all cores, took eight times as many visits on the store.
 
 use super::word::Word;
 use super::{Contest, Standing};
@@ -11,9 +10,10 @@ use crate::graph::{NONE, Narrow};
 use crate::limits::{Budget, Exhausted};
 use crate::player::Player;
 
-/// A sweep works on this many blocks at once, whatever the number of threads, so that its result is always the same.
-const BLOCKS: usize = 8;
-const SMALLEST_BLOCK: usize = 1 << 15;
+/// Evaluating both players' new choices together is the quickest, but may cycle, so it is tried only this often.
+const BOLD_ROUNDS: usize = 5;
+/// Rounding could in principle make even the careful rounds cycle. Stopping early only widens the proven interval.
+const MOST_EVALUATIONS: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Choice {
@@ -21,17 +21,33 @@ struct Choice {
     payoff: u32,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Movers {
+    Both,
+    /// The system keeps to its choices.
+    Environment,
+}
+
+/// What one sweep did.
+#[derive(Default)]
+struct Tally {
+    visits: usize,
+    updates: usize,
+    switches: usize,
+}
+
 pub(super) struct Improvement<'a, W> {
     contest: Contest<'a>,
     weights: &'a [W],
     gamma: W,
-    /// A choice changes only for one that is better by more than rounding can explain.
+    /// A value or a choice changes only by more than rounding can explain.
     tolerance: W,
     /// Per node, its value as seen one move earlier, that is, times `gamma`.
     values: Vec<W>,
-    /// The values before a sweep, which is what other blocks read.
-    previous: Vec<W>,
     choices: Vec<Choice>,
+    /// A bit for each node that must be visited again.
+    stale: Vec<u64>,
+    evaluations: usize,
 }
 
 impl<'a, W: Word> Improvement<'a, W> {
@@ -42,38 +58,20 @@ impl<'a, W: Word> Improvement<'a, W> {
             Standing::Lost => -W::ONE,
         };
         let values: Vec<W> = contest.standing.iter().map(value).collect();
-        let choices = vec![Choice { target: NONE, payoff: 0 }; values.len()];
-        Improvement { contest, weights, gamma, tolerance, values, previous: vec![], choices }
+        let (choices, stale) =
+            (vec![Choice { target: NONE, payoff: 0 }; values.len()], vec![u64::MAX; values.len().div_ceil(64)]);
+        Improvement { contest, weights, gamma, tolerance, values, choices, stale, evaluations: 0 }
     }
 
     pub fn run(&mut self, budget: &Budget) -> Result<(), Exhausted> {
-        let env =
-            |name: &str, default: usize| std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default);
-        let (patience, sweeps) = (env("PAT", 40), env("SW", 3));
-        let mut backwards = true;
-        let mut sweep = |this: &mut Self, movers: [bool; 2]| {
-            backwards = !backwards;
-            let changes = this.sweep(movers, !backwards);
-            if env("TR", 0) > 0 {
-                eprintln!("{movers:?} {changes}");
-            }
-            changes
-        };
-        sweep(self, [true, true]);
-        for round in 0..patience {
-            budget.poll("rounds of strategy iteration", round)?;
-            (1..sweeps).for_each(|_| drop(sweep(self, [true, true])));
+        while !self.settles(Movers::Both, budget)? {
             self.evaluate();
-            if sweep(self, [true, true]) == 0 {
-                return Ok(());
-            }
-        }
-        // Rounding could in principle make this cycle too. Stopping early only widens the proven interval.
-        for round in patience..10_000 {
-            budget.poll("rounds of strategy iteration", round)?;
-            self.evaluate();
-            if sweep(self, [false, true]) == 0 && sweep(self, [true, false]) == 0 {
-                break;
+            // The careful way: the environment answers the system's choices in full. From there values only rise.
+            if self.evaluations > BOLD_ROUNDS {
+                while !self.settles(Movers::Environment, budget)? {
+                    self.evaluate();
+                }
+                self.stale.fill(u64::MAX);
             }
         }
         Ok(())
@@ -83,77 +81,77 @@ impl<'a, W: Word> Improvement<'a, W> {
         self.values
     }
 
-    /// One Bellman step in place, in which only the `movers` may choose anew. Returns how many did.
-    fn sweep(&mut self, movers: [bool; 2], backwards: bool) -> usize {
-        let block = self.values.len().div_ceil(BLOCKS).max(SMALLEST_BLOCK);
-        let (mut values, mut choices) = (std::mem::take(&mut self.values), std::mem::take(&mut self.choices));
-        let changes = if block >= values.len() {
-            self.sweep_block(0, &mut values, &mut choices, movers, backwards)
-        } else {
-            self.previous.clone_from(&values);
-            let blocks = values.par_chunks_mut(block).zip(choices.par_chunks_mut(block)).enumerate();
-            blocks
-                .map(|(index, (values, choices))| self.sweep_block(index * block, values, choices, movers, backwards))
-                .sum()
+    /// Sweeps until nothing is stale, and says so, or until it is time to evaluate.
+    fn settles(&mut self, movers: Movers, budget: &Budget) -> Result<bool, Exhausted> {
+        let (nodes, mut work, mut backwards) = (self.values.len(), 0, true);
+        while self.evaluations < MOST_EVALUATIONS {
+            budget.poll("rounds of strategy iteration", self.evaluations)?;
+            let tally = match self.contest.payoff_ids {
+                Narrow::Bytes(payoffs) => self.sweep(payoffs, movers, backwards),
+                Narrow::Words(payoffs) => self.sweep(payoffs, movers, backwards),
+            };
+            work += tally.visits + self.stale.len();
+            if tally.updates == 0 {
+                break;
+            }
+            if work > 2 * nodes && (16 * tally.switches < tally.updates || work > 16 * nodes) {
+                return Ok(false);
+            }
+            // Values mostly flow against the order of discovery. A thin trickle may be running the other way.
+            backwards = !backwards || tally.visits > self.stale.len() / 4;
+        }
+        Ok(true)
+    }
+
+    fn sweep<P: Copy + Into<u32>>(&mut self, payoffs: &[P], movers: Movers, backwards: bool) -> Tally {
+        let (mut tally, words) = (Tally::default(), self.stale.len());
+        for word in (0..words).map(|step| if backwards { words - 1 - step } else { step }) {
+            let mut ahead = u64::MAX;
+            while let waiting @ 1.. = self.stale[word] & ahead {
+                let bit = if backwards { waiting.ilog2() } else { waiting.trailing_zeros() };
+                ahead = if backwards { (1 << bit) - 1 } else { u64::MAX << bit << 1 };
+                self.stale[word] &= !(1 << bit);
+                let node = word * 64 + bit as usize;
+                if self.contest.standing.get(node) == Some(&Standing::Contested) {
+                    self.visit(node, payoffs, movers, &mut tally);
+                }
+            }
+        }
+        tally
+    }
+
+    #[inline]
+    fn visit<P: Copy + Into<u32>>(&mut self, node: usize, payoffs: &[P], movers: Movers, tally: &mut Tally) {
+        let Contest { graph, reversed, owners, .. } = self.contest;
+        let worth = |choice: Choice| self.weights[choice.payoff as usize] + self.values[choice.target as usize];
+        let differs = |a: W, b: W| (a - b).max(b - a) > self.tolerance;
+        let options = || {
+            graph
+                .successors(node as u32)
+                .iter()
+                .zip(&payoffs[graph.edges(node as u32)])
+                .map(|(&target, &payoff)| Choice { target, payoff: payoff.into() })
         };
-        (self.values, self.choices) = (values, choices);
-        changes
-    }
-
-    fn sweep_block(
-        &self,
-        start: usize,
-        values: &mut [W],
-        choices: &mut [Choice],
-        movers: [bool; 2],
-        backwards: bool,
-    ) -> usize {
-        match self.contest.payoff_ids {
-            Narrow::Bytes(payoffs) => self.sweep_with(payoffs, start, values, choices, movers, backwards),
-            Narrow::Words(payoffs) => self.sweep_with(payoffs, start, values, choices, movers, backwards),
+        let choice = self.choices[node];
+        let best = match (owners[node], movers) {
+            (Player::Environment, _) => options().map(worth).fold(W::ONE, W::min),
+            (Player::System, Movers::Both) => options().map(worth).fold(-W::ONE, W::max),
+            (Player::System, Movers::Environment) => worth(choice),
+        };
+        if choice.target == NONE || differs(worth(choice), best) {
+            self.choices[node] = options().find(|&option| worth(option) == best).unwrap_or(choice);
+            tally.switches += 1;
         }
-    }
-
-    fn sweep_with<P: Copy + Into<u32>>(
-        &self,
-        payoffs: &[P],
-        start: usize,
-        values: &mut [W],
-        choices: &mut [Choice],
-        movers: [bool; 2],
-        backwards: bool,
-    ) -> usize {
-        let Contest { graph, owners, standing, .. } = self.contest;
-        let mut changes = 0;
-        for step in 0..values.len() {
-            let index = if backwards { values.len() - 1 - step } else { step };
-            let node = start + index;
-            if standing[node] != Standing::Contested {
-                continue;
-            }
-            let worth = |target: u32, payoff: u32| {
-                let own = values.get((target as usize).wrapping_sub(start));
-                self.weights[payoff as usize] + *own.unwrap_or_else(|| &self.previous[target as usize])
-            };
-            let (owner, choice) = (owners[node], &mut choices[index]);
-            let (targets, edges) = (graph.successors(node as u32), graph.edges(node as u32));
-            let options = || {
-                targets
-                    .iter()
-                    .zip(&payoffs[edges.clone()])
-                    .map(|(&target, &payoff)| Choice { target, payoff: payoff.into() })
-            };
-            let worths = options().map(|option| worth(option.target, option.payoff));
-            let best = if owner == Player::System { worths.fold(-W::ONE, W::max) } else { worths.fold(W::ONE, W::min) };
-            let mut value = if choice.target == NONE { W::ONE } else { worth(choice.target, choice.payoff) };
-            if (best - value).max(value - best) > self.tolerance && movers[owner as usize] {
-                *choice = options().find(|option| worth(option.target, option.payoff) == best).unwrap_or(*choice);
-                value = best;
-                changes += 1;
-            }
-            values[index] = value.times(self.gamma);
+        tally.visits += 1;
+        let value = best.times(self.gamma);
+        if differs(value, self.values[node]) {
+            self.values[node] = value;
+            reversed
+                .successors(node as u32)
+                .iter()
+                .for_each(|&earlier| self.stale[earlier as usize / 64] |= 1 << (earlier % 64));
+            tally.updates += 1;
         }
-        changes
     }
 
     /// Gives each node the value of the one play that the choices make from it.
@@ -164,6 +162,8 @@ impl<'a, W: Word> Improvement<'a, W> {
         let mut marks: Vec<u8> =
             self.contest.standing.iter().map(|&it| if it == Standing::Contested { FRESH } else { DONE }).collect();
         let mut path: Vec<u32> = vec![];
+        self.evaluations += 1;
+        self.stale.fill(u64::MAX);
         for root in 0..marks.len() {
             let mut node = root;
             while marks[node] == FRESH {

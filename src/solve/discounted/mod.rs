@@ -26,6 +26,7 @@ pub(crate) enum Standing {
 #[derive(Clone, Copy)]
 pub(crate) struct Contest<'a> {
     pub graph: &'a Graph,
+    pub reversed: &'a Graph,
     pub owners: &'a [Player],
     pub standing: &'a [Standing],
     /// Per edge, an index into `weights`.

@@ -36,16 +36,14 @@ use positions::Positions;
 
 /// Decides the system's board. With `planning`, a win comes with its plan.
 pub(super) fn play(
-    mut board: Board,
+    board: Board,
     observations: &Observations,
     settings: &Settings,
     planning: bool,
 ) -> Result<Decision, Exhausted> {
     // A loss with full observation is a loss here, and the frontier finds it however close the bound is.
     let claims = board.objective.claims().len();
-    if claims <= 1
-        && !Frontier::solve(&mut board, (claims == 1).then_some(0), Accuracy::Verdict, false, &settings.budget)?.wins
-    {
+    if claims <= 1 && !Frontier::solve(&board, (claims == 1).then_some(0), Accuracy::Verdict, &settings.budget)?.wins {
         let nodes = board.game.graph.node_count();
         return Ok(Decision { nodes, ..Decision::new(Engine::Product, Ok(Player::Environment)) });
     }
