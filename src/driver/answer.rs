@@ -151,7 +151,7 @@ impl Answer {
         let goal = &spec.program.goals[self.goal];
         let mut out = format!("{}: {}\n", goal.name, self.verdict());
         let mut line = |heading: &str, text: Option<String>| {
-            text.into_iter().for_each(|text| drop(writeln!(out, "  {heading:<9} {text}")))
+            text.into_iter().for_each(|text| _ = writeln!(out, "  {heading:<9} {text}"))
         };
         line("reason", winner.as_ref().err().map(Undecided::reason));
         line("proven", self.proven());

@@ -18,7 +18,7 @@ mod trace;
 pub(crate) use answer::Answer;
 pub use answer::Verdict;
 pub(crate) use comparator::{Measure, Standalone};
-pub(crate) use controller::{Controller, Verification};
+pub(crate) use controller::Controller;
 pub(crate) use dump::{Format, Stage, formula_to_hoa};
 pub(crate) use explain::Effort;
 pub(crate) use parity_game::solve_parity_game;

@@ -12,6 +12,9 @@ pub(crate) struct Hull {
     pub range: Option<(i64, i64)>,
 }
 
+/// A range in which no sum or product of two words overflows.
+type Wide = (i128, i128);
+
 impl Hull {
     pub const BOOLEAN: Hull = Hull { integral: true, range: Some((0, 1)) };
 
@@ -19,7 +22,7 @@ impl Hull {
         Hull::new(true, Some((low, high)))
     }
 
-    fn new(integral: bool, range: Option<(i128, i128)>) -> Hull {
+    fn new(integral: bool, range: Option<Wide>) -> Hull {
         Hull { integral, range: range.and_then(|(low, high)| low.to_i64().zip(high.to_i64())) }
     }
 
@@ -31,7 +34,7 @@ impl Hull {
         self.range.filter(|(low, high)| low == high).map(|(low, _)| low)
     }
 
-    fn wide(self) -> Option<(i128, i128)> {
+    fn wide(self) -> Option<Wide> {
         self.range.map(|(low, high)| (low.into(), high.into()))
     }
 
@@ -53,9 +56,8 @@ impl Hull {
     pub fn binary(self, op: Binary, other: Hull) -> Hull {
         let integral = self.integral && other.integral;
         let both = self.wide().zip(other.wide());
-        let arithmetic =
-            |range: fn((i128, i128), (i128, i128)) -> (i128, i128)| Hull::new(integral, both.map(|(a, b)| range(a, b)));
-        let decided = |surely: fn((i128, i128), (i128, i128)) -> (bool, bool)| match both.map(|(a, b)| surely(a, b)) {
+        let arithmetic = |range: fn(Wide, Wide) -> Wide| Hull::new(integral, both.map(|(a, b)| range(a, b)));
+        let decided = |surely: fn(Wide, Wide) -> (bool, bool)| match both.map(|(a, b)| surely(a, b)) {
             Some((true, _)) => Hull::integers(1, 1),
             Some((_, true)) => Hull::integers(0, 0),
             _ => Hull::BOOLEAN,

@@ -83,7 +83,7 @@ impl<'a> Printer<'a> {
             }
             shown.insert(term, text);
         }
-        lines.iter().for_each(|(heading, term)| drop(writeln!(out, "{indent}{heading} {}", shown[term])));
+        lines.iter().for_each(|(heading, term)| _ = writeln!(out, "{indent}{heading} {}", shown[term]));
     }
 
     /// A condition in a few words: a label's name if it is one.

@@ -71,6 +71,7 @@ impl Dpa {
     }
 
     /// The number of states found so far.
+    #[cfg(test)]
     pub fn state_count(&self) -> usize {
         self.product.state_count()
     }

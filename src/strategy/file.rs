@@ -93,7 +93,7 @@ pub(crate) fn write(machine: &Machine, subject: &Subject<'_>) -> String {
         let _ = write!(out, "  \"{key}\": [");
         ids.iter()
             .enumerate()
-            .for_each(|(index, &id)| drop(write!(out, "{}\n    {}", if index == 0 { "" } else { "," }, item(id))));
+            .for_each(|(index, &id)| _ = write!(out, "{}\n    {}", if index == 0 { "" } else { "," }, item(id)));
         out.push_str("\n  ],\n");
     };
     list("moves", moves.values(), &|move_id| subject.source.move_json(move_id));

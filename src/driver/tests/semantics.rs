@@ -117,6 +117,14 @@ fn statements_run_in_order_and_only_the_end_of_a_move_is_checked() {
 }
 
 #[test]
+fn a_specs_own_names_hide_built_ins_only_where_they_are_of_the_same_kind() {
+    compile(
+        "enum int { a, b } type rat = 0..2; const bool = 1; fn len(count: rat) -> bool { count == min(bool, 1) }
+        arena A { var min: int = int.a; var sum: rat = 0; system move go when len(sum([sum])) || min == a {} }",
+    );
+}
+
+#[test]
 fn a_state_may_be_wider_than_a_word() {
     let spec = compile(
         "arena A { var a: [-1000000..1000000; 9] = [0; 9]; system move go(k in 0..9) when a[k] > -1 { a[k] = a[k] - 999999; } system move rest {} }",

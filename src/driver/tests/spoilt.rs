@@ -14,15 +14,18 @@ const ERRAND: &str = "arena A { weight w; system state work, rest; environment s
     work -> boss on toil with w = 1; work -> rest on leave; boss -> work on nod; boss -> work on frown with w = -1; rest -> rest on nap; }
     goal G on A { ensure eventually rest; ensure discounted(w, 2) >= 5/8; }";
 
+/// Each move, with the position after it.
+type Steps = Vec<(u32, u32)>;
+
 /// The machine with each position's steps edited.
-fn edited(machine: &Machine, mut edit: impl FnMut(u32, &mut Vec<(u32, u32)>)) -> Machine {
+fn edited(machine: &Machine, mut edit: impl FnMut(u32, &mut Steps)) -> Machine {
     let row = |position: u32| {
         let mut steps =
             machine.graph.edges(position).map(|edge| (machine.moves.get(edge), machine.graph.target(edge))).collect();
         edit(position, &mut steps);
         steps
     };
-    let rows: Vec<Vec<(u32, u32)>> = machine.graph.nodes().map(row).collect();
+    let rows: Vec<Steps> = machine.graph.nodes().map(row).collect();
     let graph: Graph = rows.iter().map(|row| row.iter().map(|step| step.1)).collect();
     Machine { graph, moves: rows.iter().flatten().map(|step| step.0).collect(), ..machine.clone() }
 }
@@ -41,7 +44,7 @@ fn each_way_of_spoiling_is_named() {
     let (machine, source) = (&built.machine, &spec.program.arenas[0]);
     let [nap, frown] =
         ["nap", "frown"].map(|name| (0..source.moves.len() as u32).find(|&id| source.show_move(id) == name).unwrap());
-    let at_start = |edit: &dyn Fn(&mut Vec<(u32, u32)>)| {
+    let at_start = |edit: &dyn Fn(&mut Steps)| {
         edited(machine, |position, steps| {
             if position == 0 {
                 edit(steps)

@@ -209,7 +209,7 @@ impl<'a> Checker<'a, '_> {
             .and_then(|(_, declared)| declared)
             .filter(|declared| !self.used.contains(declared));
         let target = self.resolve(place, Wanted::Value);
-        unused.inspect(|declared| drop(self.used.remove(declared)));
+        unused.inspect(|declared| _ = self.used.remove(declared));
         match target {
             Some(target @ Target::Member(Kind::Variable | Kind::Weight, _)) => self.value(target, place.span),
             Some(target) => self.misused(place.span, target, "a variable or a weight, which alone can be assigned"),
@@ -237,7 +237,7 @@ impl<'a> Checker<'a, '_> {
         {
             declare(Kind::State, index, name);
         }
-        listing.weights.iter().enumerate().for_each(|(index, name)| drop(declare(Kind::Weight, index, name)));
+        listing.weights.iter().enumerate().for_each(|(index, name)| _ = declare(Kind::Weight, index, name));
         for (index, label) in listing.labels.iter().enumerate() {
             if let Some((Kind::Weight, ..)) = declare(Kind::Label, index, &label.name) {
                 self.error(Diagnostic::new(
@@ -280,11 +280,10 @@ impl<'a> Checker<'a, '_> {
 
 /// Checks that the members make up one of the two written forms of arena, and a whole one.
 fn one_form(name: &Name, members: &[Member]) -> Result<(), Diagnostic> {
-    let all = |test: fn(&MemberKind) -> bool| {
-        members.iter().filter(move |member| test(&member.kind)).map(|member| member.span)
-    };
+    type Test = fn(&MemberKind) -> bool;
+    let all = |test: Test| members.iter().filter(move |member| test(&member.kind)).map(|member| member.span);
     let error = |span, message: &str| Diagnostic::new(Code::BadArena, span, message);
-    let singular: [(fn(&MemberKind) -> bool, &str); 4] = [
+    let singular: [(Test, &str); 4] = [
         (|kind| matches!(kind, MemberKind::Turns(_)), "`turns`"),
         (|kind| matches!(kind, MemberKind::After(_)), "`after` block"),
         (|kind| matches!(kind, MemberKind::Initial(_)), "initial state"),

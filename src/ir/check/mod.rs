@@ -187,7 +187,11 @@ impl<'a> Checker<'a, '_> {
         self.depth += 1;
         if self.depth > INLINING_DEPTH {
             let message = format!("definitions depend on each other deeper than the limit of {INLINING_DEPTH}");
-            self.error(Diagnostic::new(Code::Limit, item.name.span, message));
+            // A long chain passes the limit again and again.
+            if self.diagnostics.iter().all(|earlier| earlier.message != message) {
+                self.diagnostics.push(Diagnostic::new(Code::Limit, item.name.span, message));
+            }
+            self.fail();
         } else {
             self.check_item(definition, item);
         }

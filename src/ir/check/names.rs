@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Builtin, Checker, Definition, MemberKind, Setting, Target, Type};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::ir::modules::LIBRARY;
-use crate::syntax::ast::{Expr, ExprKind, ItemKind, Name, Pattern};
+use crate::ir::modules::{LIBRARY, Module};
+use crate::syntax::ast::{Expr, ExprKind, Item, ItemKind, Name, Pattern};
 use crate::syntax::foreign_operator;
 
 /// What a place wants of a name. A variable called `count` or `int` then hides neither the function nor the type.
@@ -148,10 +148,11 @@ impl<'a> Checker<'a, '_> {
         match wanted {
             Wanted::Value => near().or_else(global).or_else(builtin),
             Wanted::Function => global().filter(is_function).or_else(builtin).or_else(near).or_else(global),
-            Wanted::Type => builtin()
-                .filter(|found| matches!(found.0, Target::Builtin(it) if it.as_type().is_some()))
-                .or_else(global)
-                .or_else(near),
+            Wanted::Type => {
+                let is_own_type = |found: &(Target, _)| matches!(found.0, Target::Definition(it) if matches!(self.item(it).kind, ItemKind::Type(_) | ItemKind::Enum(_)));
+                let is_type = |found: &(Target, _)| matches!(found.0, Target::Builtin(it) if it.as_type().is_some());
+                global().filter(is_own_type).or_else(|| builtin().filter(is_type)).or_else(global).or_else(near)
+            }
             Wanted::Item => global().or_else(near),
         }
     }
@@ -273,7 +274,13 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn unknown(&mut self, name: &Name, wanted: Wanted) -> Type {
         let (module, text) = (self.module(), name.text.as_str());
         let incomplete_arena = self.scope.arena.as_ref().is_some_and(|members| members.incomplete);
-        if incomplete_arena || self.modules[module].syntax.doubtful_names.contains(&name.text) {
+        let Module { syntax, imports } = &self.modules[module];
+        let is_misspelt_import =
+            |item: &Item| matches!(item.kind, ItemKind::Import(_)) && !imports.contains_key(&item.span);
+        if incomplete_arena
+            || (wanted == Wanted::Item && syntax.items.iter().any(is_misspelt_import))
+            || syntax.doubtful_names.contains(&name.text)
+        {
             return self.fail();
         }
         let diagnostic = self.explain_unknown(name, wanted).unwrap_or_else(|| {

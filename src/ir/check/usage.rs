@@ -55,10 +55,10 @@ impl Checker<'_, '_> {
                     MemberKind::Variable { name, .. } => drop(self.warn_if_unused(name, "is never read")),
                     MemberKind::Label { name, .. } => drop(self.warn_if_unused(name, "is never used")),
                     MemberKind::Weights(names) => {
-                        names.iter().for_each(|name| drop(self.warn_if_unused(name, "is in no goal")))
+                        names.iter().for_each(|name| _ = self.warn_if_unused(name, "is in no goal"))
                     }
                     MemberKind::States(_, names) => {
-                        names.iter().for_each(|name| drop(self.warn_if_unused(name, "has no edges")))
+                        names.iter().for_each(|name| _ = self.warn_if_unused(name, "has no edges"))
                     }
                     _ => {}
                 }

@@ -19,7 +19,7 @@ impl<'a> Lowerer<'a, '_> {
         for member in members {
             match member {
                 AutomatonMember::Initial(names) => {
-                    names.iter().for_each(|name| drop(initial.intern(states.intern(name.text.clone()))))
+                    names.iter().for_each(|name| _ = initial.intern(states.intern(name.text.clone())))
                 }
                 AutomatonMember::Edge { edge, weight } => transitions.push(Transition {
                     source: states.intern(edge.source.text.clone()),
