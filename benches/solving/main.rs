@@ -1,0 +1,207 @@
+//! Times whole runs of `satis` against each other, and against the peers that the environment names. Prints Markdown.
+//!
+//! `cargo bench --bench solving -- WORD...` runs only the sections with those names.
+//!
+//! | Variable | Peer |
+//! | --- | --- |
+//! | `SATIS_BASELINE` | a program for the store alone, run as `PROGRAM N DISCOUNT` |
+//! | `SATIS_NONINTEGERGAMES`, `SATIS_GAMES` | that prototype, and a folder of its games |
+//! | `SATIS_OINK`, `SATIS_PARITY_GAMES` | Oink, and a folder of `.pg` files |
+//! | `SATIS_PLOT` | where to write the plot of the three engines |
+
+mod generators;
+mod plot;
+mod timing;
+
+use std::path::{Path, PathBuf};
+
+use timing::{Cost, Run, compare, measure};
+
+const STORE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/store.satis");
+
+/// It gets a scratch folder.
+type Section = fn(&Path);
+
+fn satis(command: &str, file: impl AsRef<Path>, options: &str) -> Run {
+    Run::new(env!("CARGO_BIN_EXE_satis")).with(command).with_path(file).with(options)
+}
+
+fn peer(variable: &str) -> Option<PathBuf> {
+    std::env::var_os(variable).map(PathBuf::from)
+}
+
+fn saved(folder: &Path, name: &str, text: &str) -> PathBuf {
+    std::fs::write(folder.join(name), text).expect("the scratch folder is writable");
+    folder.join(name)
+}
+
+fn main() {
+    let sections: [(&str, Section); 6] = [
+        ("store", store),
+        ("large", large_store),
+        ("ring", ring),
+        ("engines", engines),
+        ("prototype", prototype),
+        ("parity", parity),
+    ];
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let folder = tempfile::tempdir().expect("there is a scratch folder");
+    for (name, section) in
+        sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|it| it == name))
+    {
+        println!("\n## {name}\n");
+        section(folder.path());
+    }
+}
+
+fn store(folder: &Path) {
+    let solve = |options: &str| satis("solve", STORE, options);
+    let with_bound = |bound: &str| {
+        let spec = std::fs::read_to_string(STORE).expect("the store is there");
+        saved(folder, "bound.satis", &spec.replace("DISCOUNT) >= 0", &format!("DISCOUNT) >= {bound}")))
+    };
+    let heavy = std::fs::read_to_string(STORE).expect("the store is there").replace("+= ", "+= 1_000_000 * ");
+    timing::heading();
+    if let Some(baseline) = peer("SATIS_BASELINE") {
+        compare(
+            "store, N = 32",
+            &solve("-D N=32"),
+            "a program for that arena",
+            &Run::new(baseline).with("32 1.125"),
+            5,
+        );
+    }
+    compare(
+        "`build --emit c`, N = 32",
+        &satis("build", STORE, "-D N=32 -o").with_path(folder.join("store.h")),
+        "`solve`",
+        &solve("-D N=32"),
+        5,
+    );
+    compare("N = 32, d = 1001/1000", &solve("-D N=32 -D DISCOUNT=1001/1000"), "d = 9/8", &solve("-D N=32"), 5);
+    compare(
+        "N = 32, weights × 10⁶",
+        &satis("solve", saved(folder, "heavy.satis", &heavy), "-D N=32"),
+        "weights × 1",
+        &solve("-D N=32"),
+        5,
+    );
+    compare(
+        "N = 16, bound at the value",
+        &solve("-D N=16 -D BONUS=10"),
+        "a bound far below",
+        &satis("solve", with_bound("-5"), "-D N=16 -D BONUS=10"),
+        9,
+    );
+}
+
+fn large_store(_: &Path) {
+    let ours = satis("solve", STORE, "-D N=64");
+    timing::heading();
+    match peer("SATIS_BASELINE") {
+        Some(baseline) => {
+            compare("store, N = 64", &ours, "a program for that arena", &Run::new(baseline).with("64 1.125"), 3)
+        }
+        None => compare("store, N = 64", &ours, "N = 32", &satis("solve", STORE, "-D N=32"), 1),
+    }
+}
+
+fn ring(folder: &Path) {
+    let file = saved(folder, "ring.satis", generators::RING);
+    timing::heading();
+    compare(
+        "a ring of 10⁶ states",
+        &satis("solve", &file, "-D N=1000000"),
+        "one of 10⁵",
+        &satis("solve", &file, "-D N=100000"),
+        9,
+    );
+}
+
+/// The three engines, as the bound moves across the value.
+fn engines(folder: &Path) {
+    const ENGINES: [&str; 3] = ["frontier", "product", "iterate"];
+    let file = saved(folder, "random.satis", &generators::random_discounted_game(folder, 20_000));
+    let report: serde_json::Value =
+        serde_json::from_slice(&satis("solve", &file, "--exact --json").output()).expect("satis gives JSON");
+    let value = report["results"][0]["value"]["lower"].as_str().expect("the goal has a value");
+    println!("| Bound − value | {} |\n| ---: | ---: | ---: | ---: |", ENGINES.join(" | "));
+    let offsets = ["-1", "-1e-3", "-1e-6", "-1e-9", "0", "1e-9", "1e-6", "1e-3", "1"];
+    let row = |offset: &str| {
+        let runs = ENGINES.map(|engine| {
+            satis("solve", &file, &format!("--no-explain --engine {engine} -D BOUND={value}+({offset})"))
+        });
+        let costs = measure(&runs.each_ref(), 3);
+        println!("| {offset} | {} |", costs.iter().map(Cost::time).collect::<Vec<_>>().join(" | "));
+        costs
+    };
+    let rows = offsets.map(row);
+    if let Some(path) = peer("SATIS_PLOT") {
+        std::fs::write(path, plot::svg(&ENGINES, &offsets, &rows)).expect("the plot can be written");
+    }
+}
+
+/// Both of our engines against suguman/NonIntegerGames, whose `-df 2 -p 1` is d = 5/4 at ε = 1/2.
+fn prototype(folder: &Path) {
+    let Some((prototype, games)) = peer("SATIS_NONINTEGERGAMES").zip(peer("SATIS_GAMES")) else {
+        return println!("No peer is named.");
+    };
+    let chosen = std::env::var("SATIS_GAME_CASES").unwrap_or_else(|_| "grid-10-10-2:2".into());
+    timing::heading();
+    for (name, exponent) in chosen.split(',').filter_map(|case| case.split_once(':')) {
+        let (game, power) = (
+            games.join(format!("{name}.txt")),
+            1 << exponent.parse::<u8>().expect("a case is NAME:K, for d = 1 + 2^-K"),
+        );
+        let spec = format!(
+            "arena A = load({game:?}, system = 1);\ngoal G on A {{ ensure eventually target; ensure discounted(reward, 1 + 1/{power}) >= 0; }}"
+        );
+        let file = saved(folder, "loaded.satis", &spec);
+        let theirs =
+            measure(&[&Run::new(&prototype).with(&format!("-df {exponent} -p 1 -id 1 -f")).with_path(&game)], 1);
+        let ours = measure(
+            &[&satis("solve", &file, ""), &satis("solve", &file, "--engine product --precision 1/2 --no-explain")],
+            9,
+        );
+        for (engine, cost) in ["frontier", "product at ε = 1/2"].iter().zip(&ours) {
+            timing::print_row(
+                &format!("{name}, d = {}/{power}, {engine}", power + 1),
+                cost,
+                "NonIntegerGames",
+                &theirs[0],
+            );
+        }
+    }
+}
+
+fn parity(folder: &Path) {
+    let random = saved(folder, "random.pg", &generators::random_parity_game(1_000_000));
+    timing::heading();
+    let Some(oink) = peer("SATIS_OINK") else {
+        let smaller = saved(folder, "smaller.pg", &generators::random_parity_game(100_000));
+        return compare(
+            "a random game of 10⁶ nodes",
+            &satis("solve", random, ""),
+            "one of 10⁵",
+            &satis("solve", smaller, ""),
+            5,
+        );
+    };
+    let mut games: Vec<PathBuf> = peer("SATIS_PARITY_GAMES")
+        .into_iter()
+        .flat_map(std::fs::read_dir)
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    games.sort_by_key(|path| std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len())));
+    for game in games.into_iter().take(2).chain([random]) {
+        compare(
+            &game.file_name().unwrap_or_default().to_string_lossy(),
+            &satis("solve", &game, ""),
+            "Oink",
+            &Run::new(&oink).with_path(&game),
+            7,
+        );
+    }
+}
