@@ -7,6 +7,8 @@ mod check;
 mod comparing;
 mod console;
 mod fmt;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod host;
 mod inspect;
 mod lsp;
