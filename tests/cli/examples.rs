@@ -1,0 +1,97 @@
+//! The examples solve as their comments say, with no warnings.
+
+use crate::support::{Folder, files_in};
+
+#[test]
+fn every_example_is_clean_and_has_a_verified_controller_for_each_goal() {
+    let folder = Folder::with_examples();
+    for path in files_in("examples", "satis") {
+        let file = format!("examples/{}", path.file_name().unwrap().display());
+        assert_eq!(folder.satis(&format!("check {file} --json")).codes(), [""; 0], "{file}");
+        let report = folder.satis(&format!("solve {file} --json")).json();
+        for result in report["results"].as_array().unwrap().iter().filter(|result| result["arena"].is_object()) {
+            assert_eq!(result["verdict"], "realizable", "{file}");
+            assert_eq!(
+                folder
+                    .satis(&format!("build {file} --goal {} -o strategy.json", result["name"].as_str().unwrap()))
+                    .status,
+                0,
+                "{file}"
+            );
+            assert_eq!(folder.satis(&format!("verify {file} strategy.json")).status, 0, "{file}");
+        }
+    }
+}
+
+#[test]
+fn the_store_has_its_exact_value() {
+    let folder = Folder::with_examples();
+    let result = folder.satis("solve examples/store.satis --exact --json").result();
+    assert_eq!(
+        (&result["value"]["lower"], &result["arena"]["states"]),
+        (&"7413432320/6586148313".into(), &1984.into())
+    );
+    let result = folder.satis("solve examples/store.satis -D BONUS=10 --json").result();
+    assert_eq!((&result["verdict"], &result["value"]["upper"]), (&"unrealizable".into(), &"0".into()));
+}
+
+#[test]
+fn the_conveyor_also_keeps_a_critical_block() {
+    assert_eq!(Folder::with_examples().satis("solve examples/conveyor.satis -D BLOCKS=3").status, 0);
+}
+
+#[test]
+fn the_patrol_needs_its_assumption() {
+    let folder = Folder::with_examples();
+    folder
+        .write("spec.satis", folder.read("examples/patrol.satis").replace("assume fair: always eventually open;", ""));
+    assert_eq!(folder.satis("solve spec.satis").status, 1);
+}
+
+#[test]
+fn the_budgets_compete() {
+    let folder = Folder::with_examples();
+    let result = folder.satis("solve examples/budgets.satis --goal Deliver -D ENERGY=7/2 --json").result();
+    let conflict: Vec<_> = result["explanation"]["conflict"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|clause| clause["name"].as_str().unwrap())
+        .collect();
+    assert_eq!(conflict, ["earns", "lasts"]);
+}
+
+#[test]
+fn the_first_example_is_ten_lines() {
+    assert_eq!(Folder::with_examples().read("examples/first.satis").lines().count(), 10);
+}
+
+/// Each pattern, on a ring where `p` holds at step 1 and `q` at step 3 of every five.
+#[test]
+fn the_patterns_mean_what_they_say() {
+    let cases = [
+        ("never(p && q)", "never(p)"),
+        ("invariant(x < 5)", "invariant(!q)"),
+        ("recurrence(p)", "persistence(!p)"),
+        ("response(p, q)", "response(p, p && q)"),
+        ("precedence(p, q)", "precedence(q, p)"),
+        ("fairness(p, q)", "fairness(p, p && q)"),
+        ("stable(p && q)", "stable(p)"),
+        ("patrol([p, q])", "patrol([p, p && q])"),
+        ("visit_all([q, p])", "visit_all([q, p && q])"),
+        ("visit_in_order([p, q])", "visit_in_order([q, p])"),
+        ("reach_avoid(p, q)", "reach_avoid(q, p)"),
+        ("mutual_exclusion([p, q])", "mutual_exclusion([p, q, x > 2])"),
+        ("never_after(p && q, p)", "never_after(p, q)"),
+        ("never_between(x == 4, p, q)", "never_between(x == 2, p, q)"),
+        ("eventually_within(q, 3)", "eventually_within(q, 2)"),
+        ("bounded_response(p, q, 2)", "bounded_response(q, p, 2)"),
+    ];
+    let clauses: String =
+        cases.iter().map(|(holds, fails)| format!("ensure patterns.{holds} && !patterns.{fails};\n")).collect();
+    let spec = format!(
+        "import std.patterns; arena A {{ var x: 0..5 = 0; system move go {{ x = (x + 1) % 5; }} label p = x == 1; label q = x == 3; }} goal G on A {{\n{clauses}}}"
+    );
+    let ran = Folder::with_spec(spec).satis("solve spec.satis");
+    assert_eq!(ran.status, 0, "{}", ran.stderr);
+}

@@ -1,0 +1,15 @@
+//! Drives the binary as a user does. These share one test program, since each program takes seconds to link.
+
+mod architecture;
+mod codes;
+mod commands;
+mod diagnostics;
+mod docs;
+mod examples;
+mod formats;
+#[cfg(unix)]
+mod limits;
+mod mutation;
+mod saved_files;
+mod strategy_files;
+mod support;
