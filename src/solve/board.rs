@@ -3,6 +3,7 @@
 //! A *courteous* board is for making controllers. A goal with assumptions is also met by breaking them, which is not what
 //! its author wants, so such a board follows two more tracks and steers its tables towards the guarantees.
 
+use super::advice;
 use super::discounted::{Contest, Standing};
 use super::parity::Solution;
 use super::temporal::{self, Preference};
@@ -56,6 +57,10 @@ impl Board {
             }));
         }
         Ok(Board { objective, residuals, game, courtesy: Some(courtesy) })
+    }
+
+    pub(super) fn is_courteous(&self) -> bool {
+        self.courtesy.is_some()
     }
 
     pub(super) fn is_obliged(&self, node: u32) -> bool {
@@ -154,29 +159,11 @@ impl Board {
             preference,
             budget,
         )?;
-        let mut bound: Vec<bool> =
-            graph.nodes().map(|node| game.owners[node as usize] == Player::System && wins(&helped, node)).collect();
-        let liked = |edge: usize| {
-            if helped.choice[graph.source(edge) as usize] as usize == edge {
-                i64::MAX
-            } else {
-                preference(edge).min(i64::MAX - 1)
-            }
-        };
-        loop {
-            let forbidden =
-                |node: u32, edge: usize| bound[node as usize] && helped.choice[node as usize] as usize != edge;
-            let narrowed = graph.redirected(|node, edge| if forbidden(node, edge) { LOST } else { graph.target(edge) });
-            let solution = temporal::solve_variant(game, &narrowed, &game.owners, track, &liked, budget)?;
-            // Freeing every node that this loses makes the second round win wherever the plain table does.
-            let harmed: Vec<u32> = graph
-                .nodes()
-                .filter(|&node| bound[node as usize] && wins(plain, node) && !wins(&solution, node))
-                .collect();
-            if harmed.is_empty() {
-                return Ok(solution.choice);
-            }
-            harmed.into_iter().for_each(|node| bound[node as usize] = false);
-        }
+        let own = |node: u32| game.owners[node as usize] == Player::System;
+        let advised: Vec<u32> =
+            graph.nodes().map(|node| if own(node) { helped.choice[node as usize] } else { NONE }).collect();
+        advice::follow(graph, &advised, &plain.winner, preference, |narrowed, liked| {
+            temporal::solve_variant(game, narrowed, &game.owners, track, liked, budget)
+        })
     }
 }

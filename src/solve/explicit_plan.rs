@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::advice;
 use super::board::Board;
 use super::discounted::{Estimate, Standing};
 use super::explicit::parity_game;
 use super::parity;
 use super::plan::{Idle, Plan};
 use super::pruning::Shears;
+use super::temporal::Preference;
 use crate::comparator::{Comparator, Debt};
-use crate::graph::Interner;
+use crate::graph::{Graph, Interner, NONE};
 use crate::limits::{Budget, Exhausted};
 use crate::number::{self, Rational};
 use crate::player::Player;
@@ -78,12 +80,27 @@ impl ExplicitPlan {
         };
         let tables =
             tracks.values().iter().map(|&track| board.table(track, &preference, budget)).collect::<Result<_, _>>()?;
-        let choices = parity::solve(
-            &parity_game(&product, &product.graph.reversed()),
-            &|edge| preference(inner_edges[edge] as usize),
-            budget,
-        )?
-        .choice;
+        let preferred = |edge: usize| preference(inner_edges[edge] as usize);
+        let solve = |graph: &Graph, preference: Preference<'_>| {
+            parity::solve(&parity::Game { graph, ..parity_game(&product, &graph.reversed()) }, preference, budget)
+        };
+        let plain = solve(&product.graph, &preferred)?;
+        let choices = if board.is_courteous() {
+            // An open debt is no reason to starve an assumption, so follow the table for sums that are met.
+            let table = board.table(board.residuals.track(|_| true), &preference, budget)?;
+            let advised = |node: u32| {
+                let inner = (node > LOST).then(|| table[product.game_node(node) as usize]);
+                product
+                    .graph
+                    .edges(node)
+                    .find(|&edge| Some(inner_edges[edge]) == inner)
+                    .map_or(NONE, |edge| edge as u32)
+            };
+            let advised: Vec<u32> = product.graph.nodes().map(advised).collect();
+            advice::follow(&product.graph, &advised, &plain.winner, &preferred, solve)?
+        } else {
+            plain.choice
+        };
         Ok(ExplicitPlan { board: board.clone(), product, choices, idle, tables, exits, precision })
     }
 

@@ -1,5 +1,6 @@
 //! Decides a goal: picks the engine, and gives the winner, the value and, if asked, a plan.
 
+mod advice;
 mod board;
 mod cooperative;
 mod discounted;
@@ -156,34 +157,41 @@ pub(crate) fn decide_formula(problem: &Problem, formula: &Formula, settings: &Se
 fn decide_and_plan(problem: &Problem, settings: &Settings, player: Player) -> Result<Decision, Exhausted> {
     let (goal, budget) = (&problem.goal, &settings.budget);
     if player == Player::System && (goal.assumptions.is_empty() || goal.sees.is_some()) {
-        return play(Board::new(Objective::of(problem, player)?, budget)?, settings, true);
+        let decision = play(Board::new(Objective::of(problem, player)?, budget)?, settings, true)?;
+        if goal.assumptions.is_empty() || decision.plan.is_none() {
+            return Ok(decision);
+        }
+        // A harder goal may have exponentially more knowledge sets, and there is a plan already.
+        let modest = Settings { budget: budget.capped(100_000 + 8 * decision.nodes), ..settings.clone() };
+        return Ok(Decision { plan: mannered_plan(problem, &modest).or(decision.plan), ..decision });
     }
     let decision = decide_formula(problem, &goal.formula(), settings)?;
     if decision.winner.as_ref().ok() != Some(&player) || goal.sees.is_some() {
         return Ok(decision);
     }
     let settings = Settings { accuracy: Accuracy::Planning, ..settings.clone() };
-    let attempt = |board: Result<Board, Exhausted>| play(board?, &settings, true);
-    let mut plan = None;
-    if player == Player::System {
-        // From the best manners to the least: rely on no assumption; break none; break one only where that is needed.
-        let mut assumes_a_sum = false;
-        goal.assumed()
-            .for_each_atom(&mut |atom| assumes_a_sum |= matches!(goal.atoms[atom as usize].0, Atom::Discounted(_)));
-        let unaided = || Board::new(Objective::new(problem, &goal.guaranteed(), player)?, budget);
-        let courteous = |obliging| {
-            attempt(Objective::of(problem, player).and_then(|it| Board::courteous(it, obliging, budget))).ok()?.plan
-        };
-        plan = (!assumes_a_sum)
-            .then(|| attempt(unaided()).ok()?.plan)
-            .flatten()
-            .or_else(|| courteous(true))
-            .or_else(|| courteous(false));
-    }
-    if plan.is_some() {
-        return Ok(Decision { plan, ..decision });
-    }
-    Ok(Decision { plan: self::plan(problem, &settings, player)?, ..decision })
+    let plan = match (player == Player::System).then(|| mannered_plan(problem, &settings)).flatten() {
+        Some(mannered) => Some(mannered),
+        None => plan(problem, &settings, player)?,
+    };
+    Ok(Decision { plan, ..decision })
+}
+
+/// From the best manners to the least: rely on no assumption; break none; break one only where that is needed.
+fn mannered_plan(problem: &Problem, settings: &Settings) -> Option<Box<dyn Plan>> {
+    let (goal, budget) = (&problem.goal, &settings.budget);
+    let attempt = |board: Result<Board, Exhausted>| play(board.ok()?, settings, true).ok()?.plan;
+    let mut assumes_a_sum = false;
+    goal.assumed()
+        .for_each_atom(&mut |atom| assumes_a_sum |= matches!(goal.atoms[atom as usize].0, Atom::Discounted(_)));
+    let unaided = || Board::new(Objective::new(problem, &goal.guaranteed(), Player::System)?, budget);
+    let courteous = |obliging| Board::courteous(Objective::of(problem, Player::System)?, obliging, budget);
+    (!assumes_a_sum)
+        .then(|| attempt(unaided()))
+        .flatten()
+        .or_else(|| attempt(courteous(true)))
+        // The last kind steers tables, which the engine for `sees` does not have.
+        .or_else(|| goal.sees.is_none().then(|| attempt(courteous(false))).flatten())
 }
 
 /// A winning plan for `player`, if one is found, with no regard for manners.

@@ -2,7 +2,7 @@
 
 use super::{compile, controller};
 use crate::player::Player;
-use crate::solve::Engine;
+use crate::solve::{Engine, HIDDEN};
 use crate::strategy::Memory;
 
 /// The system's first moves by each engine, against an environment that takes its moves in turn.
@@ -41,12 +41,15 @@ const DOOR: &str = "arena A { weight w; environment state hall; system state shu
 
 #[test]
 fn guarantees_are_met_and_assumptions_left_alone() {
-    for threshold in ["", "ensure discounted(w, 2) >= 0;"] {
+    for threshold in ["", "ensure discounted(w, 2) >= 0;", "ensure discounted(w, 3/2) >= -1;"] {
         let text = format!(
             "{DOOR} goal G on A {{ assume always eventually open; ensure always eventually inside; {threshold} }}"
         );
         for made in decisions(&text, 12) {
-            assert!(made.contains("enter leave wait enter leave wait enter") && !made.contains("lock"), "{made}");
+            assert!(
+                made.contains("enter leave wait enter leave wait enter") && !made.contains("lock"),
+                "{threshold} {made}"
+            );
         }
     }
 }
@@ -64,6 +67,24 @@ fn guarantees_are_still_met_after_the_environment_breaks_an_assumption() {
         environment state far; kind -> far on stray; far -> far; }
         goal G on A { assume always !rude; ensure eventually done; }";
     assert_eq!(decisions(text, 2), ["finish rest"; 2]);
+}
+
+#[test]
+fn a_controller_that_sees_little_has_manners_too() {
+    let arena = "arena A { var open: bool = false; var locked: bool = false; var inside: bool = false;
+        turns environment, system;
+        environment move swing(to in bool) { open = to && !locked; }
+        system move lock { locked = true; inside = false; }
+        system move push { inside = open; }
+        system move climb when LADDER { inside = true; } }";
+    for (ladder, best) in [(true, "climb"), (false, "push")] {
+        let goal = "goal G on A { sees locked; assume always eventually open; ensure always eventually inside; }";
+        let spec = compile(&format!("const LADDER = {ladder}; {arena} {goal}"));
+        let machine = controller(&spec, Engine::Auto, Player::System).machine;
+        let moves = (0..machine.graph.edge_count()).map(|edge| machine.moves.get(edge)).filter(|&it| it != HIDDEN);
+        let made: Vec<String> = moves.map(|it| spec.program.arenas[0].show_move(it)).collect();
+        assert!(made.iter().any(|it| it == best) && made.iter().all(|it| it != "lock"), "{made:?}");
+    }
 }
 
 #[test]

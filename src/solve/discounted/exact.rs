@@ -123,7 +123,7 @@ impl Exact {
             if let Some(&known) = steps.get(&(payoff(edge), value)) {
                 return Ok(known);
             }
-            if steps.len() % 64 == 0 {
+            if steps.len().is_multiple_of(64) {
                 budget.poll(WHAT, numbers.len())?;
             }
             let sum = numbers.intern(Digits(number::affine(

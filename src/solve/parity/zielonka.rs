@@ -36,6 +36,7 @@ pub(super) fn solve(
         order: game.graph.nodes().collect(),
         marks: game.graph.nodes().map(|position| Mark { position, exits: 0 }).collect(),
         counted: vec![],
+        attracted: vec![],
         winner: vec![Player::System; count],
         choice: vec![NONE; if preference.is_some() { count } else { 0 }],
         work: 0,
@@ -84,6 +85,8 @@ struct Solver<'a> {
     marks: Vec<Mark>,
     /// The nodes whose exits the current attractor has counted.
     counted: Vec<u32>,
+    /// If there is a preference: each node's position when its top attractor was made, which later moves do not blur.
+    attracted: Vec<u32>,
     winner: Vec<Player>,
     choice: Vec<u32>,
     work: usize,
@@ -104,6 +107,10 @@ impl Solver<'_> {
         for &node in &self.order[start..inner] {
             self.winner[node as usize] = player;
         }
+        if self.preference.is_some() {
+            self.attracted.resize(self.order.len(), 0);
+            (start..inner).for_each(|position| self.attracted[self.order[position] as usize] = position as u32);
+        }
         Call { start, inner, player, top }
     }
 
@@ -121,7 +128,8 @@ impl Solver<'_> {
             for &node in &self.order[rest..] {
                 if self.game.priority[node as usize] >= top && self.game.owner[node as usize] == player {
                     let stays = |target: u32| self.marks[target as usize].position as usize >= rest;
-                    self.choice[node as usize] = self.best_edge(node, preference, stays);
+                    self.choice[node as usize] =
+                        self.best_edge(node, preference, stays, |target| self.attracted[target as usize]);
                 }
             }
         }
@@ -129,10 +137,15 @@ impl Solver<'_> {
     }
 
     /// Of equally preferred edges, takes that to the earliest attracted node, so that a strategy does not dawdle.
-    fn best_edge(&self, node: u32, preference: Preference, allowed: impl Fn(u32) -> bool) -> u32 {
+    fn best_edge(
+        &self,
+        node: u32,
+        preference: Preference,
+        allowed: impl Fn(u32) -> bool,
+        rank: impl Fn(u32) -> u32,
+    ) -> u32 {
         let graph = self.game.graph;
-        let merit =
-            |&edge: &usize| (std::cmp::Reverse(preference(edge)), self.marks[graph.target(edge) as usize].position);
+        let merit = |&edge: &usize| (std::cmp::Reverse(preference(edge)), rank(graph.target(edge)));
         graph.edges(node).filter(|&edge| allowed(graph.target(edge))).min_by_key(merit).map_or(NONE, |edge| edge as u32)
     }
 
@@ -166,7 +179,8 @@ impl Solver<'_> {
                     }
                 } else if let Some(preference) = self.preference {
                     let earlier = |target: u32| (start..end).contains(&(self.marks[target as usize].position as usize));
-                    self.choice[source as usize] = self.best_edge(source, preference, earlier);
+                    self.choice[source as usize] =
+                        self.best_edge(source, preference, earlier, |target| self.marks[target as usize].position);
                 }
                 self.place(source, end);
                 end += 1;
