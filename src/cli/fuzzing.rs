@@ -4,13 +4,15 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use crate::diagnostic::{Diagnostic, Sources};
-use crate::driver::{self, Effort, Spec};
+use crate::driver::{self, Effort, Question, Spec};
+use crate::emit::Target;
 use crate::limits::{Budget, on_deep_stack};
+use crate::player::Player;
 use crate::solve::Settings;
 use crate::text;
 
 fn settings() -> Settings {
-    Settings { budget: Budget::default().capped(300), ..Settings::default() }
+    Settings { precision: crate::number::ratio(1, 8), budget: Budget::default().capped(300), ..Settings::default() }
 }
 
 fn show(diagnostic: &Diagnostic, sources: &Sources) {
@@ -23,13 +25,27 @@ fn solve(source: &str, data: &[u8]) {
     on_deep_stack(|| {
         let spec = Spec::compile("spec.satis", source, &|_: &Path| Ok(data.to_vec()), &[]);
         spec.diagnostics.iter().for_each(|diagnostic| show(diagnostic, &spec.sources));
-        for goal in (0..spec.program.goals.len()).filter(|_| !spec.has_errors()) {
-            match spec.solve(goal, &settings(), None, Effort::None) {
-                Ok(answer) => drop(answer.text(&spec)),
-                Err(fault) => show(&fault, &spec.sources),
+        let settings = settings();
+        for question in (!spec.has_errors()).then(|| spec.questions(None).ok()).flatten().unwrap_or_default() {
+            match question {
+                Question::Goal(goal) => build(&spec, goal, &settings),
+                Question::Comparison(index) => drop(spec.compare(index, &settings.precision, &settings.budget).text()),
             }
         }
     });
+}
+
+/// The verifier judges each verdict, by the winner's strategy.
+fn build(spec: &Spec, goal: usize, settings: &Settings) {
+    let mut answer = match spec.solve(goal, settings, Some(Player::System), Effort::None) {
+        Ok(answer) => answer,
+        Err(fault) => return show(&fault, &spec.sources),
+    };
+    answer.text(spec);
+    match spec.winners_controller(&mut answer, settings) {
+        Ok(controller) => drop([Target::Python, Target::Rust, Target::C].map(|target| controller.emit(spec, target))),
+        Err(reason) => assert!(!reason.contains("fault in Satis"), "{reason}"),
+    }
 }
 
 /// Reads `bytes` as the one file of its sources.
@@ -41,6 +57,7 @@ fn read(bytes: &[u8], parse: impl Fn(crate::diagnostic::FileId, &str) -> Option<
 }
 
 pub fn spec(bytes: &[u8]) {
+    read(bytes, |file, text| crate::tools::format::format(file, text).err()?.pop());
     text::decode(bytes).into_iter().for_each(|source| solve(&source, b"0 0\n0\n0 0 1\n"));
 }
 
