@@ -1,6 +1,6 @@
 //! Times `satis solve` on comparisons of random automata, beside the determinising method, and prints a Markdown table.
 //!
-//! Satis is timed as a whole process, reading included. The other method starts from automata in memory.
+//! The ratio is of the two methods from automata in memory. The whole process, reading included, stands beside it.
 
 mod automata;
 mod determinise;
@@ -49,20 +49,21 @@ fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let spec = folder.path().join("pair.satis");
     println!(
-        "| right side | states | hold | Satis | determinising | ratio |\n| --- | ---: | ---: | ---: | ---: | ---: |"
+        "| right side | states | hold | whole process | Satis | determinising | ratio |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |"
     );
     for (family, name) in Family::ALL {
         for states in SIZES {
             let mut random = fastrand::Rng::with_seed(states as u64);
-            let (mut ours, mut theirs, mut held) = (vec![], vec![], 0);
+            let (mut whole, mut ours, mut theirs, mut held) = (vec![], vec![], vec![], 0);
             while ours.len() < PAIRS {
                 let pair = family.draw(states, &mut random);
-                let (holds, time) = time_satis(&pair, &spec);
+                let Timing { holds, process, comparison } = time_satis(&pair, &spec);
                 if family == Family::RandomHolding && !holds {
                     continue;
                 }
                 held += usize::from(holds);
-                ours.push(time);
+                whole.push(process);
+                ours.push(comparison);
                 // Once most pairs have run out of time, the rest cannot move the median.
                 let is_settled = theirs.iter().filter(|&&time| time == PATIENCE).count() > PAIRS / 2;
                 theirs.push(if is_settled { PATIENCE } else { time_determinising(&pair, holds) });
@@ -70,27 +71,37 @@ fn main() {
             let (ours, theirs) = (median(ours), median(theirs));
             let over = if theirs == PATIENCE { "over " } else { "" };
             let ratio = theirs.div_duration_f64(ours);
-            let [ours, theirs] = [ours, theirs].map(|time| time.as_secs_f64() * 1e3);
+            let [whole, ours, theirs] = [median(whole), ours, theirs].map(|time| time.as_secs_f64() * 1e3);
             println!(
-                "| {name} | {states} | {held} of {PAIRS} | {ours:.1} ms | {over}{theirs:.1} ms | {over}{ratio:.1} |"
+                "| {name} | {states} | {held} of {PAIRS} | {whole:.1} ms | {ours:.2} ms | {over}{theirs:.1} ms | {over}{ratio:.0} |"
             );
         }
     }
 }
 
-fn time_satis([left, right]: &[Automaton; 2], spec: &Path) -> (bool, Duration) {
+struct Timing {
+    holds: bool,
+    process: Duration,
+    /// As Satis reports it, checking the counterexample included.
+    comparison: Duration,
+}
+
+fn time_satis([left, right]: &[Automaton; 2], spec: &Path) -> Timing {
     let comparison = format!("compare Main: discounted(P, {DISCOUNT}) <= discounted(Q, {DISCOUNT});\n");
     std::fs::write(spec, left.to_satis("P") + &right.to_satis("Q") + &comparison).expect("a writable folder");
     let mut holds = false;
     let run = |_| {
         let start = Instant::now();
-        let output = Command::new(env!("CARGO_BIN_EXE_satis")).arg("solve").arg(spec).output().expect("satis runs");
+        let output =
+            Command::new(env!("CARGO_BIN_EXE_satis")).args(["solve", "--json"]).arg(spec).output().expect("satis runs");
         assert!(matches!(output.status.code(), Some(0 | 1)), "{output:?}");
+        let process = start.elapsed();
         holds = output.status.success();
-        start.elapsed()
+        let report: serde_json::Value = serde_json::from_slice(&output.stdout).expect("a JSON report");
+        (process, Duration::from_secs_f64(report["results"][0]["seconds"].as_f64().expect("a time")))
     };
-    let time = median((0..RUNS).map(run).collect());
-    (holds, time)
+    let (process, comparison) = (0..RUNS).map(run).unzip();
+    Timing { holds, process: median(process), comparison: median(comparison) }
 }
 
 fn time_determinising([left, right]: &[Automaton; 2], expected: bool) -> Duration {
