@@ -146,7 +146,7 @@ impl Arena {
             }
         };
         let shown = crate::text::shortened(&source.show_state(&self.slots(state)), 400);
-        fault.note(format!("in the state {shown}")).note(way)
+        if shown.is_empty() { fault } else { fault.note(format!("in the state {shown}")) }.note(way)
     }
 }
 

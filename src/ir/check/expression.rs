@@ -57,7 +57,7 @@ impl<'a> Checker<'a, '_> {
             return found;
         }
         let message = format!("the type of this has more parts than the limit of {NESTING}");
-        self.error(Diagnostic::new(Code::Limit, span, message).help("use an array in place of a long tuple"))
+        self.error_once(Diagnostic::new(Code::Limit, span, message).help("use an array in place of a long tuple"))
     }
 
     fn infer_kind(&mut self, expr: &'a Expr) -> Type {

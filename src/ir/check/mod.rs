@@ -163,6 +163,15 @@ impl<'a> Checker<'a, '_> {
         self.fail()
     }
 
+    /// For a limit, which a long chain of definitions passes again and again.
+    fn error_once(&mut self, diagnostic: Diagnostic) -> Type {
+        if self.diagnostics.iter().any(|earlier| earlier.message == diagnostic.message) {
+            self.fail()
+        } else {
+            self.error(diagnostic)
+        }
+    }
+
     /// Gives up on the current definition, for a reason that has been reported already.
     fn fail(&mut self) -> Type {
         self.checked.definitions[self.scope.definition].failed = true;
@@ -187,11 +196,7 @@ impl<'a> Checker<'a, '_> {
         self.depth += 1;
         if self.depth > INLINING_DEPTH {
             let message = format!("definitions depend on each other deeper than the limit of {INLINING_DEPTH}");
-            // A long chain passes the limit again and again.
-            if self.diagnostics.iter().all(|earlier| earlier.message != message) {
-                self.diagnostics.push(Diagnostic::new(Code::Limit, item.name.span, message));
-            }
-            self.fail();
+            self.error_once(Diagnostic::new(Code::Limit, item.name.span, message));
         } else {
             self.check_item(definition, item);
         }
