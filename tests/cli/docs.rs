@@ -37,7 +37,8 @@ fn specs_compile_and_sessions_are_true() {
                     let ran = folder.satis("check spec.satis");
                     assert_eq!(ran.status, 0, "{}: {}", page.display(), ran.stderr);
                 }
-                ("console", None) => {
+                // tests/controllers runs the sessions of that page, which take compilers.
+                ("console", None) if !page.ends_with("controllers.md") => {
                     for session in format!("\n{}", block.text).split("\n$ ").skip(1) {
                         let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
                         let [shown, printed] =
