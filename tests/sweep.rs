@@ -123,3 +123,17 @@ fn the_shards_of_gnu_parallel_add_up_to_the_whole() {
     assert_eq!(rows(&shards).len(), 10);
     assert_eq!(rows(&shards), rows(&sweep(RING, arguments)));
 }
+
+#[test]
+fn a_bare_range_lists_its_numbers() {
+    let sizes = |list: &str| -> Vec<Json> {
+        rows(&sweep(RING, &format!("-D N={list} --format jsonl")))
+            .iter()
+            .map(|row| row["arena"]["states"].clone())
+            .collect()
+    };
+    assert_eq!(sizes("2..4,7..=8"), [2, 3, 7, 8]);
+    assert!(
+        ["3..3", "0..99999999999"].iter().all(|list| sweep(RING, &format!("-D N={list}")).status.code() == Some(2))
+    );
+}

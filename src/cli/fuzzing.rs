@@ -18,6 +18,7 @@ fn settings() -> Settings {
 fn show(diagnostic: &Diagnostic, sources: &Sources) {
     diagnostic.render(sources, false);
     diagnostic.json(sources);
+    assert!(!diagnostic.message.contains("fault in Satis"), "{}", diagnostic.message);
 }
 
 /// Compiles and solves a spec in which every data file holds `data`.

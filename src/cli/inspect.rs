@@ -62,7 +62,8 @@ pub(super) struct LtlOptions {
 pub(super) fn ltl(options: &LtlOptions, console: &mut Console) -> Option<()> {
     let file = console.sources.add("<formula>", options.formula.as_str());
     let translated = driver::formula_to_hoa(file, &options.formula, &options.limits.budget(console));
-    let automaton = console.survive("formula", translated)?;
+    let (automaton, hints) = console.survive("formula", translated)?;
+    hints.iter().for_each(|hint| console.report(hint));
     console.deliver(options.output.as_deref(), &automaton)
 }
 
@@ -83,7 +84,9 @@ pub(super) fn explain(options: &ExplainOptions, console: &mut Console) -> Option
                 .collect::<String>(),
         );
     };
-    match Code::ALL.iter().find(|code| code.id().eq_ignore_ascii_case(asked)) {
+    let (letter, digits) = asked.split_at(asked.find(|c: char| c.is_ascii_digit()).unwrap_or(0));
+    let padded = format!("{}{digits:0>4}", if letter.is_empty() { "E" } else { letter });
+    match Code::ALL.iter().find(|code| code.id().eq_ignore_ascii_case(&padded)) {
         Some(code) => console.deliver(None, &format!("{}\n", code.explanation())),
         None => console.fail(
             &Diagnostic::unplaced(Code::Usage, format!("there is no code `{asked}`"))

@@ -17,6 +17,7 @@ use crate::tools::table;
 
 #[derive(Args)]
 #[command(after_help = "Each -D lists the values of one constant. A comma inside brackets belongs to its value.
+4..=8 lists each of those numbers; (4..=8) is the range itself.
 
 Examples:
   satis sweep examples/store.satis -D N=4,6,8 -D DISCOUNT=3/2,5/4

@@ -71,7 +71,11 @@ codes! {
     LoosePrefix = "W0004",
     TrivialBound = "W0005",
     BrokenAssumption = "W0006",
+    StraySpelling = "W0007",
+    Timeless = "W0008",
+    BlindAlley = "W0009",
     Conflict = "N0001",
+    SplitName = "N0002",
 }
 
 impl Code {

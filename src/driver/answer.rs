@@ -11,8 +11,11 @@ use crate::arena::Halt;
 use crate::diagnostic::Diagnostic;
 use crate::player::Player;
 use crate::product::Problem;
-use crate::solve::{self, Decision, Optimized, Settings, Undecided};
+use crate::solve::{self, Accuracy, Decision, Optimized, Settings, Undecided, Value};
 use crate::{number, text};
+
+/// A longer fraction is shown only if exact values were asked for.
+const LONGEST_FRACTION: usize = 24;
 
 /// The answer to a goal or a comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +49,7 @@ pub(crate) struct Answer {
     pub warnings: Vec<Diagnostic>,
     /// From the start of exploration.
     pub time: Duration,
+    wants_fractions: bool,
 }
 
 impl Spec {
@@ -58,7 +62,7 @@ impl Spec {
         planner: Option<Player>,
         effort: Effort,
     ) -> Result<Answer, Diagnostic> {
-        let started = Instant::now();
+        let (started, wants_fractions) = (Instant::now(), settings.accuracy == Accuracy::Exact);
         let problem = match self.problem(goal, &settings.budget) {
             Ok(problem) => problem,
             Err(Halt::Fault(fault)) => return Err(fault),
@@ -71,6 +75,7 @@ impl Spec {
                     explanation: None,
                     warnings: vec![],
                     time: started.elapsed(),
+                    wants_fractions,
                 });
             }
         };
@@ -81,7 +86,15 @@ impl Spec {
             .then(|| Explanation::new(&problem, &decision, &settings, effort))
             .flatten();
         let warnings = self.lint_goal(&problem, effort, &settings.budget);
-        Ok(Answer { goal, problem: Some(problem), decision, explanation, warnings, time: started.elapsed() })
+        Ok(Answer {
+            goal,
+            problem: Some(problem),
+            decision,
+            explanation,
+            warnings,
+            time: started.elapsed(),
+            wants_fractions,
+        })
     }
 }
 
@@ -160,12 +173,28 @@ impl Answer {
             Some(false) => " (approached, never attained)",
             None => "",
         };
-        line("value", value.as_ref().map(|value| value.show() + attained));
+        let is_long = |fraction: &str| !self.wants_fractions && fraction.len() > LONGEST_FRACTION;
+        line(
+            "value",
+            value
+                .as_ref()
+                .map(|value| if is_long(&value.ends()[0]) { value.show_briefly() } else { value.show() } + attained),
+        );
         line(
             "guarantee",
             optimized.as_ref().zip(goal.optimum.as_ref()).map(|(Optimized { guarantee, .. }, optimum)| {
-                format!("{} {}", if optimum.maximize { "at least" } else { "at most" }, number::show(guarantee))
+                let bound = match number::show(guarantee) {
+                    shown if is_long(&shown) => format!("about {}", Value::exactly(guarantee.clone()).show_briefly()),
+                    shown => shown,
+                };
+                format!("{} {bound}", if optimum.maximize { "at least" } else { "at most" })
             }),
+        );
+        let stalls = optimized.as_ref().is_some_and(|it| it.attained == Some(false));
+        line(
+            "note",
+            stalls
+                .then(|| "the controller gains by putting off its goal; charge for waiting, or set a deadline".into()),
         );
         let sizes = |it: &Problem| {
             format!(

@@ -197,6 +197,9 @@ fn shortfall(problem: &Problem, machine: &Machine, settings: &Settings) -> Resul
         return Ok(None);
     };
     let engine = solve::engine_for(problem, solve::Engine::Auto).unwrap_or(solve::Engine::Product);
+    if engine == solve::Engine::Product && !optimum.is_tolerance_stated {
+        return Ok(None);
+    }
     let decision = solve::decide(problem, &Settings { engine, ..settings.clone() }, None);
     decision.winner.err().and_then(|undecided| undecided.stopped).map_or(Ok(()), Err)?;
     let is_far = |value: &Value| matches!(value, Value::Between { lower, upper } if (if optimum.maximize { lower - guarantee } else { guarantee - upper }) > optimum.within);

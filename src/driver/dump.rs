@@ -40,10 +40,18 @@ pub(crate) enum Format {
 }
 
 /// `text` is the whole of `file`.
-pub(crate) fn formula_to_hoa(file: FileId, text: &str, budget: &Budget) -> Result<String, Halt> {
+pub(crate) fn formula_to_hoa(file: FileId, text: &str, budget: &Budget) -> Result<(String, Vec<Diagnostic>), Halt> {
     let parsed = formula::spot::parse(text, |range| Span::new(file, range))?;
+    let split_name = |(name, span): &(String, Span)| {
+        let before = text[..span.start as usize].strip_suffix(['F', 'G', 'X'])?;
+        let is_word = name.len() > 2 && name.chars().all(char::is_lowercase) && !before.ends_with(char::is_alphabetic);
+        let word = text.get(before.len()..span.end as usize).filter(|word| is_word && word[1..] == *name)?;
+        let note = Diagnostic::new(Code::SplitName, *span, format!("`{word}` is read as `{}({name})`", &word[..1]));
+        Some(note.help(format!("if it is one name, write \"{word}\" in double quotes")))
+    };
+    let hints = parsed.atoms.iter().filter_map(split_name).collect();
     let atoms: Vec<String> = parsed.atoms.into_iter().map(|(name, _)| name).collect();
-    Ok(ltl::to_hoa(&parsed.formula, &atoms, text.trim(), budget)?)
+    Ok((ltl::to_hoa(&parsed.formula, &atoms, text.trim(), budget)?, hints))
 }
 
 impl Spec {

@@ -208,8 +208,7 @@ impl Explanation {
             (false, false) => format!("  conflict  among {names}\n"),
         };
         if let Some(value) = &self.best_bound {
-            let _ =
-                writeln!(out, "  remedy    ease the bound past {}, which is the best to be had", value.show_briefly());
+            let _ = writeln!(out, "  remedy    ease the bound: the best to be had is {}", value.show_briefly());
         }
         out.extend(self.blindness.iter().map(|it| it.text(spec, problem)));
         if let Some((play, ending)) = &self.play {

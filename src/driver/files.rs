@@ -29,7 +29,13 @@ fn read_at_most(input: impl Read, expected: u64, most: u64) -> io::Result<Vec<u8
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String, Diagnostic> {
-    ir::decode(path, &read(path).map_err(|error| ir::unreadable(path, &error))?)
+    let unreadable = |error| match path.with_extension("satis") {
+        meant if meant != path && meant.is_file() && !path.exists() => {
+            ir::unreadable(path, &error).help(format!("did you mean `{}`?", meant.display()))
+        }
+        _ => ir::unreadable(path, &error),
+    };
+    ir::decode(path, &read(path).map_err(unreadable)?)
 }
 
 /// Fails if `path` is one of the `inputs`, by any name.

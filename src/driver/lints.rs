@@ -135,5 +135,9 @@ fn broken_assumption(problem: &Problem, budget: Budget) -> Option<Diagnostic> {
             "assume only what the environment alone controls",
         ),
     };
-    Some(Diagnostic::new(Code::BrokenAssumption, alone.unwrap_or(first).span, message).help(help))
+    let warning = Diagnostic::new(Code::BrokenAssumption, alone.unwrap_or(first).span, message).help(help);
+    Some(match solve::must_forsake_guarantees(problem, &settings) {
+        true => warning.note("it has no other way to win, so in some plays its controller will give up the guarantees"),
+        false => warning,
+    })
 }

@@ -1,10 +1,11 @@
 //! A play in the spec's own names.
 
+use num_traits::Zero;
 use serde_json::{Value as Json, json};
 
 use crate::arena::Arena;
-use crate::ir;
 use crate::verify::Play;
+use crate::{ir, number};
 
 /// A longer stretch of a play is shown by its two ends.
 const MOST_SHOWN: usize = 40;
@@ -27,13 +28,16 @@ pub(super) fn json(play: &Play, arena: &Arena, source: &ir::Arena) -> Json {
     json!({ "prefix": play.prefix.iter().map(step).collect::<Json>(), "cycle": play.cycle.iter().map(step).collect::<Json>() })
 }
 
-/// One line for each move, with the state that it leads to.
+/// One line for each move, with its weights and the state that it leads to.
 pub(super) fn text(play: &Play, arena: &Arena, source: &ir::Arena) -> String {
     let state =
         |state: u32| crate::text::shortened(&crate::text::one_line(&source.show_state(&arena.slots(state))), 200);
     let action = |edge: usize| {
+        let weights = source.weights.iter().zip(&arena.payoffs[arena.payoff_ids.get(edge) as usize]);
+        let paid = weights.filter(|(_, amount)| !amount.is_zero());
+        let paid: String = paid.map(|(name, amount)| format!(", {name} {}", number::show(amount))).collect();
         crate::text::one_line(&format!(
-            "{}: {}",
+            "{}: {}{paid}",
             arena.owners[arena.graph.source(edge) as usize],
             source.show_move(arena.moves.get(edge))
         ))

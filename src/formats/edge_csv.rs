@@ -1,5 +1,8 @@
 //! Reads an arena from CSV, one edge a row, as spreadsheets of any locale save it.
 
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
 use super::listing::{ListedEdge, ListedLabel, Listing};
 use super::spreadsheet_number::Notation;
 use crate::diagnostic::{Code, Diagnostic, FileId, Span};
@@ -65,7 +68,7 @@ pub(crate) fn parse(file: FileId, source: &str) -> Result<Listing, Diagnostic> {
             row.error(format!("`{}` belongs to both players", row.cell(from)))
                 .related(earlier, "it has the other owner here")
         })?;
-        for label in row.cell(labels).split_whitespace() {
+        for label in row.cell(labels).split([' ', ',', ';']).filter(|label| !label.is_empty()) {
             let index = label_names.intern(label.into()) as usize;
             if index == listing.labels.len() {
                 listing.labels.push(ListedLabel { name: label.into(), place: row.place, states: vec![] });
@@ -94,6 +97,33 @@ pub(crate) fn parse(file: FileId, source: &str) -> Result<Listing, Diagnostic> {
         return Err(header.error("there are no edges below this header"));
     }
     Ok(listing)
+}
+
+/// A state that is only ever left, or only ever entered, and is spelt nearly like another. A slip in one cell makes such
+/// a state, and silently takes an edge out of the game.
+pub(crate) fn stray_spellings(listing: &Listing) -> Vec<Diagnostic> {
+    const MOST_REPORTED: usize = 10;
+    let names = listing.states.values();
+    let mut entered = vec![false; names.len()];
+    entered[listing.initial as usize] = true;
+    listing.edges.iter().for_each(|edge| entered[edge.target as usize] = true);
+    let is_stray = |state: &usize| !entered[*state] || listing.owners[*state].is_none();
+    let (strays, others): (Vec<usize>, Vec<usize>) = (0..names.len()).partition(is_stray);
+    if strays.is_empty() {
+        return vec![];
+    }
+    let folded = |state: usize| names[state].trim_end_matches('.').nfkc().collect::<String>().to_lowercase();
+    let by_spelling: FxHashMap<String, usize> = others.into_iter().map(|state| (folded(state), state)).collect();
+    let warning = |stray: usize| {
+        let twin = *by_spelling.get(&folded(stray))?;
+        let side = if entered[stray] { "leaves" } else { "leads to" };
+        let message = format!("no row {side} `{}`, which is another state than `{}`", names[stray], names[twin]);
+        let warning = Diagnostic::new(Code::StraySpelling, listing.places[stray], message);
+        Some(
+            warning.related(listing.places[twin], "the other spelling").help("if they are one state, spell them alike"),
+        )
+    };
+    strays.into_iter().filter_map(warning).take(MOST_REPORTED).collect()
 }
 
 /// The delimiter, the header and the text below it. Whatever stands above the header is a title.
@@ -154,8 +184,8 @@ fn weight_columns(header: &Row) -> Result<Vec<usize>, Diagnostic> {
     Ok(columns)
 }
 
-/// The name by which a spec knows a column: `Energy (kWh)` is `Energy_kWh`.
-fn identifier(heading: &str) -> String {
+/// The name by which a spec knows a column or a state: `Energy (kWh)` is `Energy_kWh`.
+pub(crate) fn identifier(heading: &str) -> String {
     let words = heading.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_")
 }

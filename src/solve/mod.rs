@@ -194,6 +194,14 @@ fn mannered_plan(problem: &Problem, settings: &Settings) -> Option<Box<dyn Plan>
         .or_else(|| goal.sees.is_none().then(|| attempt(courteous(false))).flatten())
 }
 
+/// Whether it is proven that the system loses unless it makes a move after which no play can keep both the assumptions
+/// and the guarantees.
+pub(crate) fn must_forsake_guarantees(problem: &Problem, settings: &Settings) -> bool {
+    let board = Objective::of(problem, Player::System).and_then(|it| Board::courteous(it, true, &settings.budget));
+    let decision = board.and_then(|board| play(board, settings, false));
+    decision.is_ok_and(|it| it.winner.ok() == Some(Player::Environment))
+}
+
 /// A winning plan for `player`, if one is found, with no regard for manners.
 pub(crate) fn plan(problem: &Problem, settings: &Settings, player: Player) -> Result<Option<Box<dyn Plan>>, Exhausted> {
     if player == Player::Environment && problem.observations.is_some() {

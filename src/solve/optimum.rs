@@ -1,18 +1,22 @@
 //! `maximize` and `minimize`: finds the value, and turns the goal into one with a threshold close enough to it.
 
-use num_traits::{One, Signed};
+use std::ops::Range;
+
+use num_traits::One;
 
 use super::{Accuracy, Decision, Engine, Settings, Undecided, Value, decide_and_plan, decide_formula};
 use crate::aggregate::Relation;
 use crate::comparator::tail_range;
 use crate::ir::{Optimum, Threshold};
-use crate::limits::Exhausted;
+use crate::limits::{Exhausted, Limit};
 use crate::number::{self, Rational};
 use crate::player::Player;
 use crate::product::Problem;
 
 /// Beyond this many states the exact value, which it takes to know whether the value is attained, must be asked for.
 const EXACT_STATES: usize = 200_000;
+/// With no `within`, bisection goes only as far as products of about this size take it.
+const MODEST_STATES: usize = 2_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Optimized {
@@ -118,44 +122,67 @@ impl Search<'_> {
 
     /// For the product engine: narrows the gap between a bound that is realizable and one that is not.
     fn bisect(&self) -> Result<Decision, Exhausted> {
-        let (mut low, mut high) = (self.floor.clone(), self.ceiling.clone());
-        let mut decision = self.decide_at(&(&low - Rational::one()), Accuracy::Verdict)?;
-        let winner_at = |bound: &Rational| self.decide_at(bound, Accuracy::Verdict).map(|decision| decision.winner);
-        match (&decision.winner, winner_at(&high)?) {
-            (Ok(Player::System), Ok(Player::System)) => {
+        let mut gap = &self.floor - Rational::one()..self.ceiling.clone();
+        let mut decision = self.decide_at(&gap.start, Accuracy::Verdict)?;
+        if decision.winner.as_ref().ok() != Some(&Player::System) {
+            return Ok(decision);
+        }
+        match self.decide_at(&gap.end, Accuracy::Verdict)?.winner {
+            Ok(Player::System) => {
+                gap.start = self.floor.clone();
                 decision.value = Some(Value::Infinite { positive: self.optimum.maximize })
             }
-            (Ok(Player::System), Ok(Player::Environment)) => {
-                low -= Rational::one();
-                while &high - &low > self.optimum.within {
-                    // A bound too close to the value stays open, and then one to either side of it is clear.
-                    let mut open = Undecided::default();
-                    let (width, before) = (&high - &low, (low.clone(), high.clone()));
-                    let grain = number::power_of_two(number::floor_log2(&width) - 3);
-                    for eighths in [4, 2, 6] {
-                        let bound = ((&before.0 + &width * number::ratio(eighths, 8)) / &grain).round() * &grain;
-                        match winner_at(&bound)? {
-                            Ok(Player::System) => low = bound,
-                            Ok(Player::Environment) => high = bound,
-                            Err(undecided) => open = undecided,
-                        }
-                        if (&high - &low - &width).is_negative() {
-                            break;
-                        }
-                    }
-                    if (&low, &high) == (&before.0, &before.1) {
-                        decision.winner = Err(Undecided { margin: None, ..open });
-                        break;
-                    }
+            Ok(Player::Environment) => {
+                if let Err(open) = self.narrow(&mut gap, &mut decision.nodes)
+                    && (self.optimum.is_tolerance_stated || open.stopped.is_some_and(|it| it.limit == Limit::Interrupt))
+                {
+                    decision.winner = Err(Undecided { margin: None, ..open });
                 }
-                decision.value =
-                    Some(Value::Between { lower: low.clone(), upper: high }.negated_if(!self.optimum.maximize));
+                let value = Value::Between { lower: gap.start.clone(), upper: gap.end };
+                decision.value = Some(value.negated_if(!self.optimum.maximize));
             }
-            (Ok(Player::System), Err(undecided)) => decision.winner = Err(undecided),
-            _ => return Ok(decision),
+            Err(undecided) => decision.winner = Err(undecided),
         }
         decision.optimized =
-            decision.winner.is_ok().then(|| Optimized { guarantee: self.signed(&low), attained: None });
+            decision.winner.is_ok().then(|| Optimized { guarantee: self.signed(&gap.start), attained: None });
         Ok(decision)
+    }
+
+    /// Narrows `gap` to the tolerance, or says what stopped that. `nodes` gets the size of the largest product.
+    fn narrow(&self, gap: &mut Range<Rational>, nodes: &mut usize) -> Result<(), Undecided> {
+        let mut settings = Settings { accuracy: Accuracy::Verdict, ..self.settings.clone() };
+        if !self.optimum.is_tolerance_stated {
+            settings.budget = settings.budget.capped(MODEST_STATES.max(4 * *nodes));
+        }
+        let mut sharpness = 0;
+        while &gap.end - &gap.start > self.optimum.within {
+            // A bound near the value takes a fine precision, while one to either side of it is soon decided.
+            let (start, width) = (gap.start.clone(), &gap.end - &gap.start);
+            let grain = number::power_of_two(number::floor_log2(&width) - 3);
+            settings.precision = (&grain / number::power_of_two(sharpness)).max(self.settings.precision.clone());
+            let mut open = None;
+            for eighths in [4, 2, 6] {
+                let bound = ((&start + &width * number::ratio(eighths, 8)) / &grain).round() * &grain;
+                let bounded = guaranteeing(self.problem, self.signed(&bound));
+                let probe = decide_formula(&bounded, &bounded.goal.formula(), &settings)
+                    .unwrap_or_else(|exhausted| Decision::stopped(settings.engine, exhausted));
+                *nodes = probe.nodes.max(*nodes);
+                open = probe.winner.as_ref().err().cloned();
+                match probe.winner {
+                    Ok(Player::System) => gap.start = bound,
+                    Ok(Player::Environment) => gap.end = bound,
+                    Err(_) => continue,
+                }
+                break;
+            }
+            match open {
+                Some(open) if open.stopped.is_some() || settings.precision == self.settings.precision => {
+                    return Err(open);
+                }
+                Some(_) => sharpness += 1,
+                None => {}
+            }
+        }
+        Ok(())
     }
 }

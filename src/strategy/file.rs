@@ -233,8 +233,10 @@ pub(crate) fn read(file: FileId, text: &str, subject: &Subject<'_>) -> Result<Ma
     let (goal, [arena_print, goal_print]) = (&subject.problem.goal, fingerprints(subject));
     if contents.fingerprint.arena != arena_print || contents.fingerprint.goal != goal_print {
         let part = if contents.fingerprint.arena == arena_print { "goal" } else { "arena" };
-        let message =
-            format!("this strategy for `{}` was made for another {part} than that of `{}`", contents.goal, goal.name);
+        let message = format!(
+            "this strategy for `{}` was made for another {part}, and does not fit `{}` on `{}`",
+            contents.goal, goal.name, subject.source.name
+        );
         let diagnostic = reader.error(Code::ForeignStrategy, reader.key("fingerprint"), message);
         return Err(diagnostic.help("give the same spec and -D options as when it was built, or build it again"));
     }

@@ -105,6 +105,17 @@ impl Surprise<'_> {
         }
     }
 
+    fn is_in_automaton(&self) -> bool {
+        let opened = (1..=self.at).find(|&back| self.token(back) == Some(Token::OpenBrace));
+        opened.is_some_and(|back| self.word(back + 2) == "automaton")
+    }
+
+    /// How far back the operator is, just after `eventually[0, 5]` or the like.
+    fn time_bound(&self) -> Option<usize> {
+        let opened = (2..8).find(|&back| self.word(back) == "[").filter(|_| self.word(1) == "]")?;
+        matches!(self.word(opened + 1), "always" | "eventually").then_some(opened + 1)
+    }
+
     fn habit(&self) -> Option<Diagnostic> {
         let foreign = |span: Span, theirs: &str| {
             let ours = foreign_operator(theirs)?;
@@ -128,8 +139,25 @@ impl Surprise<'_> {
             }
             "#" => return advice("`#` does not start a comment", "write `//`"),
             "?" => return advice("there is no `? :` in Satis", "write `if c { a } else { b }`"),
+            "=" if self.word(2) == "with" && self.is_in_automaton() => {
+                return advice(
+                    "an automaton has one weight, which has no name",
+                    "write the number alone, as in `with 2`",
+                );
+            }
             "=" if after_operand => return advice("`=` assigns, and a condition needs a comparison", "write `==`"),
             _ => {}
+        }
+        if after_operand && starts_operand && self.word(1) == "never" {
+            let diagnostic = Diagnostic::new(Code::ForeignSyntax, self.span(1), "`never` is not an operator in Satis");
+            return Some(diagnostic.help("write `always !(...)`"));
+        }
+        if let Some(back) = self.time_bound().filter(|_| starts_operand) {
+            let span = self.span(back).to(self.span(1));
+            let diagnostic = Diagnostic::new(Code::ForeignSyntax, span, "a temporal operator takes no time bound");
+            return Some(
+                diagnostic.help("`import std.patterns;` has `eventually_within(p, n)` and `bounded_response(p, q, n)`"),
+            );
         }
         if starts_operand && (self.word(2), self.word(1)) == ("[", "]") {
             return foreign(self.span(2).to(self.span(1)), "[]");
@@ -225,6 +253,11 @@ impl Surprise<'_> {
         let diagnostic =
             Diagnostic::new(Code::Syntax, self.span(1), format!("`{word}` does not start a declaration here"));
         match word {
+            "state" | "states" if self.is_in_automaton() => {
+                Some(diagnostic.help("an automaton declares no states: its transitions name them"))
+            }
+            "env" => Some(diagnostic.help("write `environment`")),
+            "sys" => Some(diagnostic.help("write `system`")),
             "move" | "state" => {
                 Some(diagnostic.help(format!("say whose it is: `system {word}` or `environment {word}`")))
             }
@@ -241,6 +274,10 @@ impl Surprise<'_> {
             Some(Token::Broken) => "something else".to_string(),
             Some(_) => format!("`{}`", self.word(0)),
         };
+        if self.expects("{") && self.starts_line() && self.token(1).is_some() && !self.expects("number") {
+            let message = format!("a `{{` is missing after `{}`", text::one_line(self.word(1)));
+            return Diagnostic::new(Code::Syntax, self.span(1), message).label("add `{` after this");
+        }
         let diagnostic =
             Diagnostic::new(Code::Syntax, self.span(0), format!("expected {}, found {found}", self.wanted()));
         let is_relation = matches!(self.word(0), "<" | "<=" | ">" | ">=" | "==" | "!=");
@@ -307,6 +344,8 @@ impl Surprise<'_> {
             "name" => Some("a name".to_string()),
             "text" => Some("a string".to_string()),
             "broken" => None,
+            // A keyword may also be the name of a state that starts an edge, which is seldom meant.
+            "->" if self.expected.len() > 1 && ARENA_WORDS.contains(&self.word(1)) => None,
             _ if self.expects("name") && CONTEXTUAL.contains(&terminal) => None,
             _ if after_operand && (OPERATORS.contains(&terminal) || matches!(terminal, "for" | "if")) => None,
             _ => Some(format!("`{terminal}`")),

@@ -18,7 +18,7 @@ use lalrpop_util::ParseError;
 pub(crate) use errors::foreign_operator;
 pub(crate) use print::print;
 
-use crate::diagnostic::{Diagnostic, FileId};
+use crate::diagnostic::{Code, Diagnostic, FileId};
 use crate::limits::NESTING;
 use build::Builder;
 use errors::Surprise;
@@ -35,7 +35,7 @@ pub(crate) fn parse(file: FileId, source: &str, diagnostics: &mut Vec<Diagnostic
     let mut module = ast::Module::default();
     let mut tokens = lexemes(source);
     let mut errors: Vec<Diagnostic> = too_many_brackets(&build, &tokens).into_iter().collect();
-    let mut given_up = !errors.is_empty();
+    let (mut given_up, mut misnamed) = (!errors.is_empty(), vec![]);
     while !given_up {
         let error = match grammar::ItemsParser::new().parse(&build, tokens.iter().copied().map(Ok)) {
             Ok(items) => {
@@ -44,7 +44,18 @@ pub(crate) fn parse(file: FileId, source: &str, diagnostics: &mut Vec<Diagnostic
             }
             Err(error) => error,
         };
-        let (diagnostic, at, lacks_semicolon) = explain(&build, &tokens, error);
+        let continues = |tokens: &[Lexeme]| grammar::ItemsParser::new().parse(&build, and_more(tokens)).err();
+        let (diagnostic, at, lacks_semicolon) = explain(&build, &tokens, error, continues);
+        // A reserved word that was declared as a name is one from then on, wherever it cannot be itself.
+        let is_misnamed = |&index: &usize| tokens.get(index).is_some_and(|it| misnamed.contains(&it.1));
+        let reused = [at, at.wrapping_sub(1)].into_iter().find(is_misnamed);
+        if let Some(index) = reused.or((diagnostic.code == Code::ReservedWord).then_some(at))
+            && misnamed.len() < 4 * MOST_ERRORS
+        {
+            errors.extend(reused.is_none().then_some(diagnostic));
+            misnamed.push(std::mem::replace(&mut tokens[index].1, Token::Name));
+            continue;
+        }
         // A second error where a semicolon was supplied means only that the guess was wrong.
         let repeated = at > 0 && tokens[at - 1].0 == tokens[at - 1].2;
         errors.extend((!repeated).then_some(diagnostic));
@@ -76,7 +87,13 @@ pub(crate) fn parse_expression(file: FileId, source: &str) -> Result<ast::Expr, 
     let tokens = lexemes(source);
     too_many_brackets(&build, &tokens).map_or(Ok(()), Err)?;
     let parsed = grammar::LoneExprParser::new().parse(&build, tokens.iter().copied().map(Ok));
-    parsed.map_err(|error| explain(&build, &tokens, error).0)
+    let continues = |tokens: &[Lexeme]| grammar::LoneExprParser::new().parse(&build, and_more(tokens)).err();
+    parsed.map_err(|error| explain(&build, &tokens, error, continues).0)
+}
+
+/// The tokens, and then an operator.
+fn and_more(tokens: &[Lexeme]) -> impl Iterator<Item = Result<Lexeme, Diagnostic>> {
+    tokens.iter().copied().chain([(0, Token::And, 0)]).map(Ok)
 }
 
 fn lexemes(source: &str) -> Vec<Lexeme> {
@@ -98,10 +115,12 @@ fn too_many_brackets(build: &Builder<'_>, tokens: &[Lexeme]) -> Option<Diagnosti
 }
 
 /// The diagnostic, the index of the token to blame, and whether a semicolon before that token would mend it.
+/// `continues` parses some tokens with an operator after them.
 fn explain(
     build: &Builder<'_>,
     tokens: &[Lexeme],
     error: ParseError<usize, Token, Diagnostic>,
+    continues: impl Fn(&[Lexeme]) -> Option<ParseError<usize, Token, Diagnostic>>,
 ) -> (Diagnostic, usize, bool) {
     let index = |offset: usize| tokens.partition_point(|&(start, _, end)| start < offset || end == offset);
     let (at, expected) = match error {
@@ -117,12 +136,7 @@ fn explain(
     };
     let mut expected: Vec<&str> = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
     // By the time of its error the parser may have closed an expression, and no longer lists the operators.
-    let with_operator = || tokens[..at].iter().copied().chain([(0, Token::And, 0)]).map(Ok);
-    let errors = [
-        grammar::ItemsParser::new().parse(build, with_operator()).err(),
-        grammar::LoneExprParser::new().parse(build, with_operator()).err(),
-    ];
-    if errors.iter().any(|error| matches!(error, Some(ParseError::UnrecognizedEof { .. }))) {
+    if matches!(continues(&tokens[..at]), Some(ParseError::UnrecognizedEof { .. })) {
         expected.push("&&");
     }
     let (diagnostic, lacks_semicolon) = Surprise { build, tokens, at, expected }.diagnose();

@@ -60,9 +60,25 @@ impl Axis {
                 let help = format!("give all its values at once, as in -D {name}=1,2");
                 return Err(Diagnostic::unplaced(Code::Usage, format!("-D gives `{name}` twice")).help(help));
             }
-            axes.push(Axis { name, values: values.into_iter().map(String::from).collect() });
+            axes.push(Axis { name, values: values.into_iter().map(spread).collect::<Result<Vec<_>, _>>()?.concat() });
         }
         Ok(axes)
+    }
+}
+
+/// The values that one item of a list stands for: a bare range of numbers stands for each of them.
+fn spread(item: &str) -> Result<Vec<String>, Diagnostic> {
+    const LONGEST: i64 = 1_000_000;
+    let bounds = item.split_once("..").and_then(|(low, high)| {
+        let end: i64 = high.trim_start_matches('=').trim().parse().ok()?;
+        Some(low.trim().parse::<i64>().ok()?..end.checked_add(high.starts_with('=').into())?)
+    });
+    match bounds {
+        None => Ok(vec![item.into()]),
+        Some(range) if (1..=LONGEST).contains(&range.end.saturating_sub(range.start)) => {
+            Ok(range.map(|value| value.to_string()).collect())
+        }
+        Some(_) => Err(Diagnostic::unplaced(Code::Usage, format!("`{item}` must hold from 1 to {LONGEST} values"))),
     }
 }
 

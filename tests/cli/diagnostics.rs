@@ -21,7 +21,7 @@ goal Main on A {
 ";
 
 /// What to replace, by what, the code and line of the one error, and a word that it mentions.
-const MISTAKES: [(&str, &str, &str, &str); 33] = [
+const MISTAKES: [(&str, &str, &str, &str); 48] = [
     ("std.math;", "std.maths;", "E0104:1", "std.math"),
     ("import std.math;", "", "E0101:10", "import std.math"),
     ("N = 4;", "N = 4", "E0002:2", ";"),
@@ -54,6 +54,21 @@ const MISTAKES: [(&str, &str, &str, &str); 33] = [
     ("always !top", "GF top", "E0004:14", "always eventually"),
     ("always !top", "top U !top", "E0004:14", "until"),
     ("always !top", "ltl(\"G tpo\")", "E0101:14", "`top`"),
+    ("always !top", "never top", "E0004:14", "always !("),
+    ("always !top", "eventually[0, 5] top", "E0004:14", "eventually_within"),
+    ("always !top", "always eventually rest", "E0106:14", "set a variable"),
+    ("environment move", "env move", "E0002:10", "`environment`"),
+    ("system, environment", "sys, env", "E0002:7", "`system` or `environment`,"),
+    ("x: 0..N", "x: float", "E0101:5", "finite"),
+    ("const N = 4;", "const N = 4; automaton P { initial a; a -> a on go with w = 2; }", "E0004:2", "with 2"),
+    ("const N = 4;", "const N = 4; automaton P { state a; initial a; a -> a on go; }", "E0002:2", "no states"),
+    ("discounted(reward, 2) >= 0", "discounted(reward, 2) in 0..3", "E0402:15", "each bound"),
+    ("discounted(reward, 2) >= 0", "!(1 in [sup(reward)])", "E0402:15", "each bound"),
+    ("const N = 4;", "const N = 4; const = 4;", "E0002:2", "a name"),
+    ("const N = 4;", "const N = 4; const until = 2;\nconst M = until + until;", "E0003:2", "reserved"),
+    ("const N = 4;", "const N = 4; const next = 2;\nconst M = next == 2 || 1 < next;", "E0003:2", "reserved"),
+    ("on A {", "on A", "E0002:13", "`{` is missing"),
+    ("{ floor(k", "{ let (a, a) = (1, 2); floor(k", "E0102:3", "twice"),
     ("2) >= 0", "2)", "E0201:15", "compare"),
 ];
 
@@ -73,6 +88,66 @@ fn mistakes_on_many_lines_are_all_reported_in_one_run() {
         .map(|wrong| MISTAKES.iter().find(|it| it.1 == wrong).unwrap());
     let spec = chosen.iter().fold(SOUND.to_string(), |spec, (sound, wrong, ..)| spec.replacen(sound, wrong, 1));
     assert_eq!(Folder::with_spec(spec).satis("check spec.satis --json").codes(), chosen.map(|it| it.2));
+}
+
+/// Some of these are found by the checker, and some only when constants are worked out.
+#[test]
+fn a_mistake_in_one_variable_or_clause_hides_none_in_another() {
+    let variables = ["0..3 = 7", "3..0 = 0", "0..3 = nope", "0..3 = true"];
+    let clauses = ["nope", "discounted(w, 1) >= 0", "always sup(w) >= 0", "1 + 1", "always x < 1 / 0"];
+    let lines = |[x, y]: [&str; 2], [p, q]: [&str; 2]| {
+        let spec = format!(
+            "arena A {{ weight w; system move m {{ w += x + y; }}\nvar x: {x};\nvar y: {y}; }} goal G on A {{\nensure {p};\nensure {q}; }}"
+        );
+        let codes = Folder::with_spec(spec).satis("check spec.satis --json").codes();
+        codes.iter().filter(|it| it.starts_with('E')).map(|it| it[6..].to_string()).collect::<Vec<_>>()
+    };
+    for (x, y) in variables.iter().flat_map(|x| variables.map(|y| (*x, y))) {
+        assert_eq!(lines([x, y], ["true"; 2]), ["2", "3"], "{x}, {y}");
+    }
+    for (p, q) in clauses.iter().flat_map(|p| clauses.map(|q| (*p, q))) {
+        assert_eq!(lines(["0..3 = 7", "0..3 = 0"], [p, q]), ["2", "4", "5"], "{p}, {q}");
+    }
+}
+
+#[test]
+fn a_clause_that_reaches_less_far_than_it_looks_is_warned_of() {
+    let codes = |clause: &str| {
+        Folder::with_spec(SOUND.replace("always !top", clause)).satis("check spec.satis --json").codes().join(" ")
+    };
+    for prefix in ["always", "eventually", "always eventually", "eventually always"] {
+        for operator in ["&&", "||", "<->"] {
+            assert_eq!(codes(&format!("{prefix} !top {operator} x < 2")), "W0004:14", "{prefix} {operator}");
+            for meant in ["{} (!top ? x < 2)", "({} !top) ? x < 2", "{} !top ? {} x < 2", "x < 2 ? {} !top"] {
+                assert_eq!(codes(&meant.replace("{}", prefix).replace('?', operator)), "", "{meant}");
+            }
+        }
+    }
+    assert_eq!(["!top", "next top"].map(codes), ["W0008:14", ""]);
+    let empty = Folder::with_spec("arena A { system move wait {} }\ngoal G on A {}");
+    assert_eq!(empty.satis("check spec.satis --json").codes(), ["W0008:2"]);
+}
+
+#[test]
+fn a_mismatch_names_the_define_that_changed_a_type() {
+    assert!(Folder::with_spec(SOUND).satis("check spec.satis -D N=4.5").stderr.contains("-D changes the type of `N`"));
+}
+
+#[test]
+fn a_system_that_can_only_cheat_is_told_from_one_that_merely_could() {
+    let must_cheat = |may_leave: bool| {
+        let spec = format!(
+            "arena A {{ system state start, locked, out; environment state door; initial start;
+            start -> locked; locked -> locked; start -> door; door -> out; out -> out; door -> {}; system state trap; trap -> trap;
+            label open = out || trap; }}
+            goal G on A {{ assume eventually open; ensure eventually out; }}",
+            if may_leave { "start" } else { "trap" }
+        );
+        let warned = Folder::with_spec(spec).satis("check spec.satis").stderr;
+        assert!(warned.contains("W0006"), "{warned}");
+        warned.contains("no other way to win")
+    };
+    assert_eq!([true, false].map(must_cheat), [false, true]);
 }
 
 #[test]

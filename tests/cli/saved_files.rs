@@ -104,3 +104,27 @@ fn what_is_ambiguous_names_its_cause_and_its_line() {
         assert!(ran.codes() == [code] && ran.stdout.contains(cause) && ran.stdout.contains(file), "{}", ran.stdout);
     }
 }
+
+#[test]
+fn a_state_that_is_spelt_in_two_ways_is_pointed_out() {
+    let folder = Folder::with_spec("arena A = load(\"data.csv\", stuck = loses);");
+    let codes = |row: &str| {
+        folder.write("data.csv", format!("from,to,player\ndock,yard,system\nyard,dock,system\n{row},system\n"));
+        folder.satis("check spec.satis --json").codes()
+    };
+    for slip in ["YARD", "Yard", "yard.", "ｙａｒｄ"] {
+        assert_eq!(codes(&format!("{slip},dock")), ["W0007:4"], "{slip}");
+        assert_eq!(codes(&format!("dock,{slip}")), ["W0007:4", "E0305:1"], "{slip}");
+    }
+    assert!(codes("shed,dock").is_empty() && codes("dock,Yard,system\nYard,dock").is_empty());
+}
+
+#[test]
+fn labels_and_states_are_known_however_a_cell_spells_them() {
+    let spec =
+        "arena A = load(\"data.csv\"); goal G on A { ensure always safe && eventually Room_1 && eventually home; }";
+    let plain = "from,to,player,labels\nRoom 1,hall,system,\"home safe\"\nhall,Room 1,system,safe\n";
+    let labels = ["home,safe", "home, safe", "home; safe;"].map(|cell| plain.replace("home safe", cell));
+    let states = ["Room-1", "Room (1)"].map(|name| plain.replace("Room 1", name));
+    all_read_alike(spec, "data.csv", plain, labels.into_iter().chain(states).map(String::into_bytes));
+}

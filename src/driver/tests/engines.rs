@@ -3,6 +3,7 @@
 use super::random::{self, pick, seeds};
 use super::{compile, controller, solve};
 use crate::driver::{Effort, Spec};
+use crate::limits::Budget;
 use crate::number::{Rational, integer, ratio};
 use crate::player::Player;
 use crate::solve::{Accuracy, Engine, Settings, Value};
@@ -219,4 +220,22 @@ fn extremes_mean_what_they_say() {
             spec.sources.text(spec.root)
         );
     }
+}
+
+#[test]
+fn a_bisection_that_is_cut_short_keeps_what_it_has_proven() {
+    let decide = |tolerance: &str, states: usize| {
+        let spec = compile(&format!(
+            "arena A {{ weight gain, wear; system move work {{ gain += 1; wear += 1; }} system move rest {{}} }}
+            goal G on A {{ ensure discounted(wear, 5/4) <= 3; maximize discounted(gain, 5/4) {tolerance}; }}"
+        ));
+        let settings = Settings { budget: Budget::default().capped(states), ..Settings::default() };
+        let decision = spec.solve(0, &settings, None, Effort::None).unwrap().decision;
+        let Some(Value::Between { lower, upper }) = decision.value else { panic!("no value {tolerance}") };
+        assert!(lower <= ratio(3, 1) && ratio(3, 1) <= upper && upper - lower < ratio(1, 1));
+        decision.winner.ok()
+    };
+    assert_eq!(decide("within 1e-9", 2_000), None);
+    assert_eq!(decide("", 2_000), Some(Player::System));
+    assert_eq!(decide("within 1/10", 1_000_000), Some(Player::System));
 }

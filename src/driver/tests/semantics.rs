@@ -133,3 +133,28 @@ fn a_state_may_be_wider_than_a_word() {
     assert_eq!((arena.state_count(), arena.graph.edge_count()), (512, 512 + 9 * 256));
     assert_eq!(arena.slots(511), [-999_999; 9]);
 }
+
+#[test]
+fn rows_of_different_lengths_are_domains() {
+    let spec = compile(
+        "const NEXT = [[1], [0, 2, 3], [], [k for k in 0..2,]]; const PAIR = (1, 0..4);
+        arena A { var x: 0..4 = 0; turns system; stuck loses;
+            system move go(to in NEXT[x]) when to in NEXT[x] && to in PAIR[1] && len(NEXT[x]) > 0 { x = to; } }",
+    );
+    let graph = &spec.explore(0, &Budget::default()).unwrap().arena.graph;
+    let successors: Vec<&[u32]> = graph.nodes().map(|state| graph.successors(state)).collect();
+    assert_eq!(successors, [&[1][..], &[0, 2, 3], &[], &[1, 0]]);
+}
+
+#[test]
+fn a_value_is_of_the_side_as_it_is_written() {
+    for (threshold, value) in [("S + 1 >= 0", "3"), ("3 * S - 1 < 0", "5"), ("0 <= 1 - S", "-1"), ("S / 4 > 9", "0.5")]
+    {
+        let threshold = threshold.replace('S', "discounted(w, 2)");
+        let spec = compile(&format!(
+            "arena A {{ weight w; system move m {{ w += 1; }} }} goal G on A {{ ensure {threshold}; }}"
+        ));
+        let found = super::solve(&spec, crate::solve::Engine::Auto, None).decision.value;
+        assert_eq!(found.unwrap().show_briefly(), value, "{threshold}");
+    }
+}

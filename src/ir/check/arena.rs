@@ -17,6 +17,7 @@ pub(super) struct Members {
     names: FxHashMap<String, (Kind, usize, Option<Span>)>,
     /// A spreadsheet's headings come in any case, so its weights are also found by their lower case.
     headings: FxHashMap<String, usize>,
+    pub moves: Vec<String>,
     /// The place of each variable's name.
     pub variables: Vec<Span>,
     /// An error has hidden some of the names, so an unknown one is no news.
@@ -44,9 +45,11 @@ impl<'a> Checker<'a, '_> {
         self.scope.arena = Some(declared);
         for member in members {
             if let MemberKind::Variable { name, annotation, initial } = &member.kind {
-                let declared = self.annotation(annotation);
-                self.expect(initial, &declared);
-                self.checked.types.insert(name.span, declared);
+                self.part(member.span, |checker| {
+                    let declared = checker.annotation(annotation);
+                    checker.expect(initial, &declared);
+                    checker.checked.types.insert(name.span, declared);
+                });
             }
         }
         members.iter().for_each(|member| self.scoped(|checker| checker.member(member)));
@@ -72,6 +75,10 @@ impl<'a> Checker<'a, '_> {
                 MemberKind::Label { name, .. } => (Kind::Label, std::slice::from_ref(name), Type::Bool),
                 MemberKind::Weights(names) => (Kind::Weight, names.as_slice(), Type::Rat),
                 MemberKind::States(_, names) => (Kind::State, names.as_slice(), Type::Bool),
+                MemberKind::Move(it) => {
+                    declared.moves.push(it.name.text.clone());
+                    continue;
+                }
                 _ => continue,
             };
             for name in names {
@@ -228,15 +235,14 @@ impl<'a> Checker<'a, '_> {
         };
         let mut members = Members::default();
         let mut declare = |kind, index, name: &String| members.names.insert(name.clone(), (kind, index, None));
-        for (index, name) in listing
-            .states
-            .values()
-            .iter()
-            .enumerate()
-            .filter(|(_, name)| !name.starts_with(|c: char| c.is_ascii_digit()))
-        {
-            declare(Kind::State, index, name);
+        let states = || listing.states.values().iter().enumerate().filter(|it| !it.1.starts_with(char::is_numeric));
+        // `Room 1` is also `Room_1`, unless another state has that name too.
+        let mut respelt: FxHashMap<String, Option<usize>> = FxHashMap::default();
+        for (index, name) in states() {
+            respelt.entry(edge_csv::identifier(name)).and_modify(|it| *it = None).or_insert(Some(index));
         }
+        respelt.iter().for_each(|(name, index)| _ = index.map(|index| declare(Kind::State, index, name)));
+        states().for_each(|(index, name)| _ = declare(Kind::State, index, name));
         listing.weights.iter().enumerate().for_each(|(index, name)| _ = declare(Kind::Weight, index, name));
         for (index, label) in listing.labels.iter().enumerate() {
             if let Some((Kind::Weight, ..)) = declare(Kind::Label, index, &label.name) {
@@ -248,6 +254,7 @@ impl<'a> Checker<'a, '_> {
             }
         }
         if is_csv {
+            self.diagnostics.extend(edge_csv::stray_spellings(&listing));
             members.headings =
                 listing.weights.iter().enumerate().map(|(index, name)| (name.to_lowercase(), index)).collect();
         }

@@ -37,7 +37,7 @@ impl<'a> Checker<'a, '_> {
             }
             (Type::Bool, Type::Int | Type::Rat) => diagnostic.help("write `if c { 1 } else { 0 }`"),
             _ if found.any(&|it| *it == Type::Rat) && wanted.fits(found) => {
-                diagnostic.help("`/` is exact and gives a `rat`; round it with `floor`, `ceil` or `trunc`")
+                diagnostic.help("`/` or a decimal point gives a `rat`; round it with `floor`, `ceil` or `trunc`")
             }
             _ => diagnostic,
         });
@@ -67,7 +67,10 @@ impl<'a> Checker<'a, '_> {
             ExprKind::Number { .. } => Type::Rat,
             ExprKind::Text(_) => {
                 let diagnostic = Diagnostic::new(Code::TypeMismatch, expr.span, "a string is not a value");
-                self.error(diagnostic.help("a formula in Spot's syntax is written `ltl(\"...\")`"))
+                self.error(diagnostic.help(match self.scope.setting {
+                    Setting::Goal => "name a state or a label without quotes, or write Spot's syntax as `ltl(\"...\")`",
+                    _ => "use an enum for names, and an array of arrays, such as `[[0, 1], [0, 0]]`, for a map",
+                }))
             }
             ExprKind::Name(name) | ExprKind::Field(_, name) => match self.resolve(expr, Wanted::Value) {
                 Some(target) => self.value(target, name.span),
@@ -100,11 +103,11 @@ impl<'a> Checker<'a, '_> {
             ExprKind::Prefix(_, operand) => self.temporal([operand]),
             ExprKind::Temporal(left, _, right) => self.temporal([left, right]),
             ExprKind::Implies(left, right) => {
-                self.warn_of_loose_always(left, expr.span);
+                self.warn_of_loose_premise(left, expr.span);
                 self.connective([left, right])
             }
             ExprKind::Chain(first, rest) if matches!(rest[0].0, Operator::Iff | Operator::Or | Operator::And) => {
-                self.connective([first].into_iter().chain(rest.iter().map(|(_, operand)| operand)))
+                self.connectives(first, rest)
             }
             ExprKind::Chain(first, rest) => {
                 let start = (self.infer(first), first.span);
@@ -120,11 +123,16 @@ impl<'a> Checker<'a, '_> {
             }
             ExprKind::In(element, domain) => {
                 let sides = [(self.infer(element), element.span), (self.domain(domain), domain.span)];
+                if sides.iter().any(|(found, _)| *found == Type::Aggregate) {
+                    let diagnostic = Diagnostic::new(Code::BadThreshold, expr.span, "`in` does not take an aggregate");
+                    return self
+                        .error(diagnostic.help("write a threshold for each bound, and join them with `&&` or `||`"));
+                }
                 self.compare(sides, Relation::Equal)
             }
             ExprKind::Range { low, high, .. } => {
-                self.expect(low, &Type::Int);
-                self.expect(high, &Type::Int);
+                let wanted = if self.expect(low, &Type::Int) == Type::Unknown { Type::Rat } else { Type::Int };
+                self.expect(high, &wanted);
                 Type::Range
             }
             ExprKind::If { arms, otherwise } => {
@@ -162,7 +170,7 @@ impl<'a> Checker<'a, '_> {
                     format!("`{name}` is a weight: it belongs to moves, not to states"),
                 );
                 self.error(diagnostic.help(format!(
-                    "a goal speaks of it through an aggregate, such as `discounted({name}, 2)` or `sup({name})`"
+                    "a goal speaks of it through an aggregate, such as `discounted({name}, 2)` or `sup({name})`; keep an undiscounted total in a variable"
                 )))
             }
             (Target::Member(..), Setting::Summand) => {
@@ -208,15 +216,22 @@ impl<'a> Checker<'a, '_> {
         Type::Ltl
     }
 
-    fn warn_of_loose_always(&mut self, premise: &Expr, whole: Span) {
-        let ExprKind::Prefix(Prefix::Always, operand) = &*premise.kind else { return };
-        if !matches!(*operand.kind, ExprKind::Prefix(Prefix::Eventually, _) | ExprKind::Parenthesised(_)) {
-            let inner = self.files.sources.slice(Span { start: operand.span.start, ..whole });
-            let diagnostic =
-                Diagnostic::new(Code::LoosePrefix, premise.span, "`always` applies only to the left side of this `->`");
-            let help = format!("write `always ({inner})`; if you do mean this, put the left side in parentheses");
-            self.diagnostics.push(diagnostic.help(help));
+    /// `<->`, `||` or `&&`, once or many times.
+    fn connectives(&mut self, first: &'a Expr, rest: &'a [(Operator, Expr)]) -> Type {
+        let (mut left, mut is_temporal) = (first, self.expect(first, &Type::Ltl) == Type::Ltl);
+        for (operator, right) in rest {
+            let found = self.expect(right, &Type::Ltl);
+            if found == Type::Bool {
+                let shown = match operator {
+                    Operator::Iff => "<->",
+                    Operator::Or => "||",
+                    _ => "&&",
+                };
+                self.warn_of_loose_prefix(left, right.span, shown);
+            }
+            (left, is_temporal) = (right, is_temporal || found == Type::Ltl);
         }
+        if is_temporal { Type::Ltl } else { Type::Bool }
     }
 
     pub(super) fn arithmetic(&mut self, left: (Type, Span), operator: Operator, right: (Type, Span)) -> Type {

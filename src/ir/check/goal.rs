@@ -23,7 +23,7 @@ impl<'a> Checker<'a, '_> {
             self.scope.setting = Setting::Goal;
             match &clause.kind {
                 ClauseKind::Assume(_, condition) | ClauseKind::Ensure(_, condition) => {
-                    drop(self.expect(condition, &Type::Ltl))
+                    self.part(clause.span, |checker| drop(checker.expect(condition, &Type::Ltl)))
                 }
                 ClauseKind::Sees(values) => {
                     self.scope.setting = Setting::State;
@@ -83,8 +83,12 @@ impl<'a> Checker<'a, '_> {
                 self.error(diagnostic.help("add `on LETTER`"));
             }
         }
+        let is_whole = self.modules[self.module()].syntax.broken.is_empty();
+        if is_whole {
+            self.warn_of_blind_alleys(members);
+        }
         let has_initial = members.iter().any(|member| matches!(member, AutomatonMember::Initial(_)));
-        if !has_initial && self.modules[self.module()].syntax.broken.is_empty() {
+        if !has_initial && is_whole {
             let name = self.item(self.scope.definition).name.span;
             self.error(
                 Diagnostic::new(Code::BadComparison, name, "this automaton has no initial state")

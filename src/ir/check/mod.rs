@@ -5,6 +5,7 @@ mod call;
 mod expression;
 mod goal;
 mod names;
+mod slips;
 mod types;
 mod usage;
 
@@ -76,6 +77,8 @@ pub(crate) struct Checked<'a> {
     /// The files of loaded arenas and automata, by definition.
     pub listings: FxHashMap<usize, Listing>,
     pub automata: FxHashMap<usize, WeightedAutomaton>,
+    /// The variables and clauses that have no error, even if their arena or goal has.
+    pub sound_parts: FxHashSet<Span>,
     /// The values that `-D` gives, by definition.
     pub overrides: FxHashMap<usize, &'a Expr>,
 }
@@ -122,6 +125,8 @@ struct Checker<'a, 'b> {
     used: FxHashSet<Span>,
     scope: Scope,
     depth: usize,
+    /// A note for each `-D` that changes a type, which is the likely cause of any mismatch.
+    retyped: Vec<String>,
 }
 
 /// `defines` are the `-D` options: a name, its place, and a value.
@@ -145,6 +150,7 @@ pub(super) fn check<'a>(
         used: FxHashSet::default(),
         scope: Scope::default(),
         depth: 0,
+        retyped: vec![],
     };
     checker.declare_globals();
     defines.iter().for_each(|(name, span, value)| checker.define(name, *span, value));
@@ -153,7 +159,10 @@ pub(super) fn check<'a>(
     if diagnostics.iter().chain(&checker.diagnostics).all(|diagnostic| !diagnostic.is_error()) {
         checker.report_unused();
     }
-    diagnostics.append(&mut checker.diagnostics);
+    diagnostics.extend(checker.diagnostics.into_iter().map(|diagnostic| match diagnostic.code {
+        Code::TypeMismatch => checker.retyped.iter().fold(diagnostic, Diagnostic::note),
+        _ => diagnostic,
+    }));
     checker.checked
 }
 
@@ -170,6 +179,16 @@ impl<'a> Checker<'a, '_> {
         } else {
             self.error(diagnostic)
         }
+    }
+
+    /// Checks a part of the current definition, and notes if it is sound by itself.
+    fn part(&mut self, span: Span, check: impl FnOnce(&mut Self)) {
+        let definition = self.scope.definition;
+        let had_failed = std::mem::take(&mut self.checked.definitions[definition].failed);
+        check(self);
+        let failed = &mut self.checked.definitions[definition].failed;
+        self.checked.sound_parts.extend((!*failed).then_some(span));
+        *failed |= had_failed;
     }
 
     /// Gives up on the current definition, for a reason that has been reported already.
@@ -232,7 +251,13 @@ impl<'a> Checker<'a, '_> {
         let replacement = self.checked.overrides.get(&definition).copied();
         let Some(annotation) = annotation else {
             let found = self.infer(written);
-            return replacement.map_or(found, |value| self.infer(value));
+            let Some(value) = replacement else { return found };
+            let replaced = self.infer(value);
+            if !replaced.fits(&found) {
+                let name = &self.item(definition).name.text;
+                self.retyped.push(format!("-D changes the type of `{name}` from `{found}` to `{replaced}`"));
+            }
+            return replaced;
         };
         let wanted = self.annotation(annotation);
         [written].into_iter().chain(replacement).for_each(|value| drop(self.expect(value, &wanted)));

@@ -109,7 +109,12 @@ impl<'a> Checker<'a, '_> {
         self.checked.types.insert(name.span, found);
     }
 
-    pub(super) fn bind(&mut self, pattern: &Pattern, found: Type) {
+    pub(super) fn bind(&mut self, pattern: &'a Pattern, found: Type) {
+        if let Pattern::Tuple(patterns, _) = pattern {
+            self.distinct(
+                patterns.iter().filter_map(|it| if let Pattern::Name(name) = it { Some(name) } else { None }),
+            );
+        }
         match (pattern, &found) {
             (Pattern::Name(name), _) => self.bind_name(name, found),
             (Pattern::Tuple(patterns, _), Type::Tuple(parts)) if patterns.len() == parts.len() => {
@@ -309,6 +314,15 @@ impl<'a> Checker<'a, '_> {
             && ["average", "avg", "mean", "mean_payoff", "limavg", "limit_average"].contains(&text)
         {
             return Some(self.average(name));
+        }
+        if wanted == Wanted::Type && ["float", "double", "real", "f32", "f64"].contains(&text) {
+            return Some(undeclared(Code::UnknownName).help(
+                "fractions have the type `rat`; a variable needs a finite type, so count in small units, as in `0..=100`",
+            ));
+        }
+        if self.scope.arena.as_ref().is_some_and(|members| members.moves.iter().any(|it| it == text)) {
+            let diagnostic = Diagnostic::new(Code::MisusedName, name.span, format!("`{text}` is a move, not a value"));
+            return Some(diagnostic.help("conditions read states, so let the move set a variable"));
         }
         if let Some(ours) = foreign_operator(text).filter(|_| wanted == Wanted::Function || text.len() > 3) {
             return Some(undeclared(Code::ForeignSyntax).help(format!("write `{ours}`")));

@@ -126,22 +126,42 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The variables, and the initial value of each slot.
-    fn variables(&mut self, members: &'a [Member]) -> Lowered<(Record, Vec<i64>)> {
-        let (mut record, mut slots) = (Record::default(), vec![]);
+    pub(super) fn variables(&mut self, members: &'a [Member]) -> Lowered<(Record, Vec<i64>)> {
+        let (mut record, mut slots, mut is_whole) = (Record::default(), vec![], true);
         for member in members {
             let MemberKind::Variable { name, annotation, initial } = &member.kind else { continue };
-            record.fields.push((name.text.clone(), self.finite(annotation)?));
-            let (value, declared) = (self.eval(initial)?, self.declared(annotation)?);
-            self.conform(&value, &declared, initial.span, &|| format!("the initial value of `{}`", name.text))
-                .map_err(|Stop(error)| Stop(error.map(|error| error.related(annotation.span, "its type"))))?;
-            for term in value.flattened() {
-                slots.push(self.terms.as_small(term).ok_or_else(|| too_large_for_a_word(initial.span))?);
+            let is_sound = self.checked.sound_parts.contains(&member.span);
+            let layout = if is_sound { self.finite(annotation) } else { Err(Stop(None)) };
+            let Ok(layout) = layout.map_err(|Stop(error)| self.diagnostics.extend(error)) else {
+                is_whole = false;
+                continue;
+            };
+            match self.initial_slots(name, annotation, initial) {
+                Ok(values) => slots.extend(values),
+                // Any value will do for finding the errors in the moves and the goals.
+                Err(Stop(Some(error))) => {
+                    self.diagnostics.push(error);
+                    Value::of_layout(&layout, &mut |scalar| {
+                        slots.push(scalar.bounds().0);
+                        Term::ZERO
+                    });
+                }
+                Err(Stop(None)) => is_whole = false,
             }
+            record.fields.push((name.text.clone(), layout));
             if slots.len() > ELEMENTS {
                 return Err(too_many(member.span, "the variables hold more values than"));
             }
         }
-        Ok((record, slots))
+        if is_whole { Ok((record, slots)) } else { Err(Stop(None)) }
+    }
+
+    fn initial_slots(&mut self, name: &Name, annotation: &'a Expr, initial: &'a Expr) -> Lowered<Vec<i64>> {
+        let (value, declared) = (self.eval(initial)?, self.declared(annotation)?);
+        self.conform(&value, &declared, initial.span, &|| format!("the initial value of `{}`", name.text))
+            .map_err(|Stop(error)| Stop(error.map(|error| error.related(annotation.span, "its type"))))?;
+        let small = |term| self.terms.as_small(term).ok_or_else(|| too_large_for_a_word(initial.span));
+        value.flattened().into_iter().map(small).collect()
     }
 
     fn view(&mut self, member: &'a Member) -> Lowered<Option<View>> {

@@ -32,6 +32,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             })?;
             return Ok(elements);
         }
+        if let Some(elements) = self.ragged_row(domain)? {
+            return Ok(elements);
+        }
         match self.eval(domain)? {
             Value::Range(low, end) => self.range_elements(low, end, span),
             array => {
@@ -39,6 +42,26 @@ impl<'a, 'b> Lowerer<'a, 'b> {
                 Ok(array.parts()?.iter().map(|element| (Term::TRUE, element.clone())).collect())
             }
         }
+    }
+
+    /// The elements of `ROWS[i]`, where the rows differ in length, as the lists of a graph's neighbours do.
+    fn ragged_row(&mut self, domain: &'a Expr) -> Lowered<Option<Vec<(Term, Value)>>> {
+        let ExprKind::Index(base, index) = &*domain.without_parentheses().kind else { return Ok(None) };
+        if !matches!(*base.kind, ExprKind::Name(_) | ExprKind::Field(..)) {
+            return Ok(None);
+        }
+        let rows = self.eval(base)?.parts()?.clone();
+        let length = |row: &Value| row.parts().ok().map(|parts| parts.len());
+        self.spend(rows.len() / 8, domain.span)?;
+        if rows.iter().any(|row| length(row).is_none()) || rows.iter().all(|row| length(row) == length(&rows[0])) {
+            return Ok(None);
+        }
+        let (position, mut elements) = (self.scalar(index)?, vec![]);
+        for (row, chosen) in self.positions(position, rows.len(), index.span)? {
+            self.spend(rows[row].size(), domain.span)?;
+            elements.extend(rows[row].parts()?.iter().map(|element| (chosen, element.clone())));
+        }
+        Ok(Some(elements))
     }
 
     fn range_elements(&mut self, low: Term, end: Term, span: Span) -> Lowered<Vec<(Term, Value)>> {
@@ -147,8 +170,9 @@ impl<'a, 'b> Lowerer<'a, 'b> {
             let declared = self.declared(domain)?;
             return self.inhabits(element, &declared, span);
         }
-        let elements = match &*domain.without_parentheses().kind {
-            ExprKind::Comprehension(..) => self.elements(domain)?,
+        let elements = match (&*domain.without_parentheses().kind, self.ragged_row(domain)?) {
+            (_, Some(elements)) => elements,
+            (ExprKind::Comprehension(..), _) => self.elements(domain)?,
             _ => match self.eval(domain)? {
                 Value::Range(low, end) => return Ok(self.in_range(element.scalar(span)?, low, end)),
                 array => array.parts()?.iter().map(|element| (Term::TRUE, element.clone())).collect(),

@@ -1,6 +1,6 @@
 //! Lowers a goal to formulas over atoms.
 
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 use super::value::Value;
 use super::{Lowered, Lowerer, Meaning, Stop};
@@ -44,6 +44,11 @@ impl<'a> Lowerer<'a, '_> {
             )
             .into());
         }
+        let asks = |it: &ast::Clause| matches!(it.kind, ClauseKind::Ensure(..) | ClauseKind::Optimize { .. });
+        if !clauses.iter().any(asks) && !self.program.arenas[arena].stuck_loses {
+            let warning = Diagnostic::new(Code::Timeless, span, "this goal asks for nothing, so every play meets it");
+            self.diagnostics.push(warning.help("add an `ensure`"));
+        }
         goal.checks = self.take_checks();
         goal.atoms = std::mem::take(&mut self.context.atoms)
             .into_values()
@@ -51,7 +56,7 @@ impl<'a> Lowerer<'a, '_> {
             .zip(self.context.atom_spans.drain(..))
             .collect();
         self.program.goals.extend((!failed).then_some(goal));
-        Ok(())
+        if failed { Err(Stop(None)) } else { Ok(()) }
     }
 
     fn clause(&mut self, ast::Clause { span, kind }: &'a ast::Clause, goal: &mut Goal) -> Lowered<()> {
@@ -59,6 +64,11 @@ impl<'a> Lowerer<'a, '_> {
             ClauseKind::Assume(name, condition) | ClauseKind::Ensure(name, condition) => {
                 let value = self.eval(condition)?;
                 let formula = self.property(&value, condition.span)?.formula;
+                if !matches!(value, Value::Property(_)) && formula.as_constant().is_none() {
+                    let warning =
+                        Diagnostic::new(Code::Timeless, condition.span, "this speaks only of the initial state");
+                    self.diagnostics.push(warning.help("put `always` or `eventually` before it"));
+                }
                 let clauses =
                     if matches!(kind, ClauseKind::Assume(..)) { &mut goal.assumptions } else { &mut goal.guarantees };
                 clauses.push(Clause { name: name.as_ref().map(|name| name.text.clone()), span: *span, formula });
@@ -106,11 +116,7 @@ impl<'a> Lowerer<'a, '_> {
                 .help("the best value need not be attained; where it is, the strategy attains it at any tolerance")
                 .into());
         }
-        // An offset is the same as a share of it on every move.
-        let mut weight = aggregated.weight.clone();
-        if !aggregated.offset.is_zero() {
-            weight.constant += &aggregated.offset - &aggregated.offset / &discount;
-        }
-        Ok(Optimum { maximize, weight, discount, within: tolerance, span })
+        let weight = aggregated.with_offset(&discount);
+        Ok(Optimum { maximize, weight, discount, within: tolerance, is_tolerance_stated: within.is_some(), span })
     }
 }

@@ -19,7 +19,7 @@ use super::{Atom, Check, Fault, Program, Term, Terms, Valuation};
 use crate::diagnostic::{Code, Diagnostic, Sources, Span};
 use crate::graph::Interner;
 use crate::limits::{EVALUATION_STEPS, INLINING_DEPTH, OPERATIONS};
-use crate::syntax::ast::{Expr, ExprKind, ItemKind};
+use crate::syntax::ast::{ClauseKind, Expr, ExprKind, ItemKind};
 use annotation::Declared;
 use arena::ArenaState;
 use value::Value;
@@ -97,6 +97,9 @@ pub(super) fn lower(
         spent: false,
     };
     (0..own).for_each(|definition| drop(lowerer.meaning(definition)));
+    if !lowerer.diagnostics.iter().any(Diagnostic::is_error) {
+        (0..own).for_each(|definition| lowerer.insist_on_a_reason(definition));
+    }
     let shown = lowerer.meanings.iter().filter_map(|(&definition, meaning)| {
         let Some(Meaning::Constant(value)) = meaning else { return None };
         let name = lowerer.checked.definitions[definition].item.name.span;
@@ -119,7 +122,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn lower_definition(&mut self, definition: usize) -> Lowered<Meaning<'a>> {
-        let item = self.sound_item(definition)?;
+        let item = self.sound_item(definition).inspect_err(|_| self.salvage(definition))?;
         match &item.kind {
             ItemKind::Const { annotation, value } => {
                 let value = self.checked.overrides.get(&definition).copied().unwrap_or(value);
@@ -134,6 +137,37 @@ impl<'a> Lowerer<'a, '_> {
             ItemKind::Automaton(members) => self.automaton(&item.name, members),
             ItemKind::LoadedAutomaton(_) => self.loaded_automaton(definition),
             ItemKind::Compare(comparison) => self.comparison(&item.name, comparison).map(|()| Meaning::Nothing),
+        }
+    }
+
+    /// Looks for errors in the sound parts of a definition that has failed, so that one mistake does not hide another.
+    fn salvage(&mut self, definition: usize) {
+        match &self.checked.definitions[definition].item.kind {
+            ItemKind::Arena(members) => drop(self.variables(members)),
+            ItemKind::Goal { arena, clauses } => {
+                let Ok(Meaning::Arena(_, state)) = self.meaning_of(arena) else { return };
+                self.context.arena = state;
+                for clause in clauses {
+                    let (ClauseKind::Assume(_, condition) | ClauseKind::Ensure(_, condition)) = &clause.kind else {
+                        continue;
+                    };
+                    if self.checked.sound_parts.contains(&clause.span)
+                        && let Err(Stop(error)) = self.eval(condition)
+                    {
+                        self.diagnostics.extend(error);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// A question that vanished with no error would let a run succeed without it.
+    fn insist_on_a_reason(&mut self, definition: usize) {
+        if self.meaning(definition).is_err() {
+            let name = &self.checked.definitions[definition].item.name;
+            let message = format!("`{}` cannot be compiled, which is a fault in Satis; please report it", name.text);
+            self.diagnostics.push(Diagnostic::new(Code::BadGoal, name.span, message));
         }
     }
 

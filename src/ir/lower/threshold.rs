@@ -31,6 +31,11 @@ impl Aggregated {
         Aggregated { kind, weight: self.weight.scaled(factor), offset: &self.offset * factor }
     }
 
+    /// The weight whose discounted sum includes the offset, which is the same as a share of it on every move.
+    pub fn with_offset(&self, discount: &Rational) -> Linear {
+        Linear { constant: &self.weight.constant + &self.offset - &self.offset / discount, ..self.weight.clone() }
+    }
+
     /// The offset moves inside, since it shifts the least and the greatest weight alike.
     fn as_extreme(&self) -> Option<(Extreme, Linear)> {
         let Aggregate::Extreme(extreme) = self.kind else { return None };
@@ -168,10 +173,10 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Lowered<Value> {
         let discounted = |discount: &Rational, it: &Aggregated, bound: Rational| {
             Atom::Discounted(Threshold {
-                weight: it.weight.clone(),
+                weight: it.with_offset(discount),
                 discount: discount.clone(),
                 relation,
-                bound: bound - &it.offset,
+                bound,
             })
         };
         let atom = match (&left.kind, left.as_extreme(), right) {

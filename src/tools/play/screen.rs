@@ -5,6 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::account::Status;
 use super::{Match, Moment, Step};
 use crate::number;
+use crate::solve::Value;
 use crate::text::{self, one_line};
 use crate::tools::table;
 
@@ -26,7 +27,7 @@ pub(crate) fn position(game: &Match<'_>, moment: &Moment) -> String {
     lines.extend(Some(game.labels(state)).filter(|it| !it.is_empty()).map(|it| format!("labels: {}", it.join(", "))));
     lines.extend(game.seen(state).map(|seen| format!("the controller sees: {seen}")));
     for (account, balance) in game.accounts.iter().zip(&moment.balances) {
-        let debt = balance.debt.as_ref().map(|debt| format!(", debt {}", number::decimal(debt, 6)));
+        let debt = balance.debt.as_ref().map(|debt| format!(", debt {}", Value::exactly(debt.clone()).show_briefly()));
         let status = if balance.status == Status::Open {
             String::new()
         } else {
