@@ -80,6 +80,21 @@ impl Arena {
         }
     }
 
+    /// An arena in which each state is a copy of one of `states`, with the same moves. `graph` says where they lead.
+    pub fn unfolded(&self, graph: Graph, states: &[u32]) -> Arena {
+        let edges = || states.iter().flat_map(|&state| self.graph.edges(state));
+        Arena {
+            graph,
+            owners: states.iter().map(|&state| self.owners[state as usize]).collect(),
+            moves: edges().map(|edge| self.moves.get(edge)).collect(),
+            payoff_ids: edges().map(|edge| self.payoff_ids.get(edge)).collect(),
+            payoffs: self.payoffs.clone(),
+            has_dead_ends: self.has_dead_ends,
+            packing: self.packing.clone(),
+            words: states.iter().flat_map(|&state| self.packed(state)).copied().collect(),
+        }
+    }
+
     pub fn state_count(&self) -> usize {
         self.words.len() / self.packing.words
     }

@@ -241,7 +241,7 @@ pub(crate) struct Optimum {
     pub weight: Linear,
     pub discount: Rational,
     pub within: Rational,
-    /// If not, a search by bisection may stop short of it.
+    /// If not, the product engine may stop short of it.
     pub is_tolerance_stated: bool,
     pub span: Span,
 }

@@ -65,11 +65,7 @@ impl DebtGame {
             let inner = product.game_node(node);
             budget.admit("product states", node as usize)?;
             Budget::addressable("product moves", product.graph.edge_count() + game.graph.edges(inner).len())?;
-            // A debt that stays open for ever means that the sum equals the bound.
-            let holds = |claim: usize| {
-                product.debts(node)[claim] == Debt::PAID
-                    || (product.debts(node)[claim].is_open() && !claims[claim].strict)
-            };
+            let holds = |claim: usize| claims[claim].stands_at(product.debts(node)[claim]);
             let priority = game.priority(inner, residuals.track(holds));
             product.priorities.push(priority);
             product.owners.push(game.owners[inner as usize]);

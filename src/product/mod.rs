@@ -6,6 +6,7 @@ mod monitor;
 mod objective;
 mod observations;
 mod residuals;
+mod watching;
 
 pub(crate) use debts::{DebtGame, Prune, Pruner, Unpruned};
 pub(crate) use game::{Game, LOST, WON};

@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::Observations;
 use crate::aggregate::{Extreme, Relation};
 use crate::arena::{Arena, Classes, Halt};
+use crate::comparator::Debt;
 use crate::formula::{Formula, Shape};
 use crate::graph::Interner;
 use crate::ir::{self, Atom, Goal, Linear, Terms, Threshold};
@@ -19,8 +20,10 @@ use crate::player::Player;
 pub(crate) struct Problem {
     pub arena: Arc<Arena>,
     pub goal: Goal,
-    /// The states by the truth of the goal's conditions, in the order of its atoms.
-    conditions: Arc<Classes>,
+    /// The states by the truth of the goal's conditions, in the order of its atoms, and then of `watched`.
+    pub(super) conditions: Arc<Classes>,
+    /// The claims whose debts are part of the state. Each has a condition, which is [`Claim::stands_at`].
+    pub(super) watched: Vec<Claim>,
     /// What the system learns of each state, if the goal has `sees`.
     pub observations: Option<Arc<Observations>>,
 }
@@ -39,7 +42,7 @@ impl Problem {
         let seen =
             goal.sees.as_ref().map(|sees| arena.classify(terms, source, &sees.slots, &[], budget)).transpose()?;
         let observations = seen.map(|seen| Arc::new(Observations::new(&arena, seen)));
-        Ok(Problem { arena, goal: goal.clone(), conditions, observations })
+        Ok(Problem { arena, goal: goal.clone(), conditions, watched: vec![], observations })
     }
 
     /// Whether a condition atom holds, state by state.
@@ -73,6 +76,12 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
+    /// Whether it holds if the debt stays as it is. One that stays open for ever means that the sum equals the bound.
+    #[inline]
+    pub fn stands_at(&self, debt: Debt) -> bool {
+        debt == Debt::PAID || (debt.is_open() && !self.strict)
+    }
+
     pub fn is_met_by(&self, sum: &Rational) -> bool {
         if self.strict { *sum > self.bound } else { *sum >= self.bound }
     }
@@ -100,6 +109,8 @@ pub(crate) struct Objective {
     pub problem: Problem,
     pub player: Player,
     pub formula: Formula,
+    /// What the system wants, over the goal's atoms.
+    source: Formula,
     claims: Interner<Claim>,
     pub origins: Vec<Origin>,
     propositions: Interner<Proposition>,
@@ -127,6 +138,7 @@ impl Objective {
             problem: problem.clone(),
             player,
             formula: Formula::constant(true),
+            source: formula.clone(),
             claims,
             origins: vec![],
             propositions,
@@ -134,6 +146,11 @@ impl Objective {
         };
         objective.formula = objective.translate(formula, player == Player::System)?;
         Ok(objective)
+    }
+
+    /// The same objective in another problem with the same goal.
+    pub fn on(&self, problem: &Problem) -> Result<Objective, Exhausted> {
+        Objective::new(problem, &self.source, self.player)
     }
 
     pub fn arena(&self) -> &Arena {
@@ -198,6 +215,11 @@ impl Objective {
             };
             let claim =
                 Claim { weights: self.arena().weigh(&weight), discount: threshold.discount.clone(), bound, strict };
+            if let Some(index) = self.problem.watched.iter().position(|it| *it == claim) {
+                let column = self.problem.conditions.rows[0].len() - self.problem.watched.len() + index;
+                let stands = self.proposition(Proposition::Condition(column));
+                return if strict { stands.eventually() } else { stands.always() };
+            }
             let index = self.claims.intern(claim) as usize;
             self.origins.extend((index == self.origins.len()).then_some(Origin { atom, negated }));
             self.proposition(Proposition::Claim(index))

@@ -32,6 +32,11 @@ impl Residuals {
         Ok(residuals)
     }
 
+    /// Whether to miss one claim is as bad as to miss them all, as it is when each is ensured.
+    pub fn needs_every_claim(&self) -> bool {
+        (0..self.decisions.len()).all(|missed| self.track(|claim| claim != missed) == self.track(|_| false))
+    }
+
     #[inline]
     pub fn track(&self, truth: impl Fn(usize) -> bool) -> usize {
         self.decisions

@@ -59,6 +59,14 @@ impl Board {
         Ok(Board { objective, residuals, game, courtesy: Some(courtesy) })
     }
 
+    /// A board of the same kind for another objective.
+    pub(super) fn remade(&self, objective: Objective, budget: &Budget) -> Result<Board, Exhausted> {
+        match &self.courtesy {
+            Some(courtesy) => Board::courteous(objective, !courtesy.obliged.is_empty(), budget),
+            None => Board::new(objective, budget),
+        }
+    }
+
     pub(super) fn is_courteous(&self) -> bool {
         self.courtesy.is_some()
     }

@@ -9,11 +9,12 @@ use num_traits::Zero;
 
 use super::board::Board;
 use super::explicit_plan::ExplicitPlan;
+use super::layered::Layers;
 use super::parity;
 use super::plan::Plan;
 use super::pruning::Shears;
 use crate::comparator::{Comparator, Rounding, tail_range};
-use crate::limits::{Budget, Exhausted};
+use crate::limits::{Budget, Exhausted, Limit};
 use crate::number::{self, Rational};
 use crate::player::Player;
 use crate::product::{Claim, DebtGame};
@@ -49,6 +50,17 @@ pub(crate) fn comparators(
     claims.iter().map(comparator).collect()
 }
 
+/// The precisions from a coarse one down to `finest`. A last round, marked true, makes the integer discounts exact.
+pub(super) fn rounds(claims: &[Claim], finest: &Rational) -> impl Iterator<Item = (Rational, bool)> {
+    let spread = |claim: &Claim| {
+        let (least, most) = tail_range(&claim.weights, &claim.discount);
+        (most - least) / &claim.discount
+    };
+    let widest = claims.iter().map(spread).max().filter(|spread| !spread.is_zero());
+    let halvings = widest.map_or(0, |widest| (number::floor_log2(&(widest / finest)) - 3).max(0));
+    (-1..=halvings).rev().map(move |round| (finest * number::power_of_two(round.max(0)), round < 0))
+}
+
 /// Halves the precision, from a coarse one down to `finest`, until a rounding decides. `play` solves a product, and is
 /// told whether a win in it is real; it gives `None` for a loss.
 pub(super) fn refine<T>(
@@ -60,18 +72,10 @@ pub(super) fn refine<T>(
 ) -> Refined<(T, Option<Rational>)> {
     let board = shears.board.clone();
     let claims = board.objective.claims();
-    let spread = |claim: &Claim| {
-        let (least, most) = tail_range(&claim.weights, &claim.discount);
-        (most - least) / &claim.discount
-    };
-    let widest = claims.iter().map(spread).max().filter(|spread| !spread.is_zero());
-    let halvings = widest.map_or(0, |widest| (number::floor_log2(&(widest / finest)) - 3).max(0));
     let mut proven = None;
-    // One round past the finest precision makes the integer discounts exact.
-    for round in (-1..=halvings).rev() {
-        let precision = finest * number::power_of_two(round.max(0));
+    for (precision, last) in rounds(claims, finest) {
         let mut attempt = || {
-            let hurting = comparators(claims, &precision, round < 0, Rounding::Up)?;
+            let hurting = comparators(claims, &precision, last, Rounding::Up)?;
             let is_exact = hurting.iter().all(Comparator::is_exact);
             let can_be_exact =
                 claims.iter().zip(&hurting).any(|(claim, it)| claim.discount.is_integer() && !it.is_exact());
@@ -85,11 +89,13 @@ pub(super) fn refine<T>(
             }
             let helped = !is_exact
                 && (only_wins_matter
-                    || solve(comparators(claims, &precision, round < 0, Rounding::Down)?, false)?.is_some());
+                    || solve(comparators(claims, &precision, last, Rounding::Down)?, false)?.is_some());
             proven = (!only_wins_matter).then(|| precision.clone());
             Ok(match helped {
                 false => Some(Refined::Loses),
-                true if round <= 0 && !can_be_exact => Some(Refined::Open { precision: proven.clone(), stopped: None }),
+                true if precision == *finest && !can_be_exact => {
+                    Some(Refined::Open { precision: proven.clone(), stopped: None })
+                }
                 true => None,
             })
         };
@@ -129,4 +135,51 @@ pub(super) fn solve(
         Refined::Loses => Refined::Loses,
         Refined::Open { precision, stopped } => Refined::Open { precision, stopped },
     })
+}
+
+/// Like [`solve`], but the whole product and the layered one take turns, with ever more room. The first is far smaller
+/// where pruning bites, and the second wherever it does not.
+pub(super) fn solve_either_way(
+    board: &Rc<Board>,
+    finest: &Rational,
+    planning: bool,
+    nodes: &mut usize,
+    budget: &Budget,
+) -> Result<Refined<Option<Box<dyn Plan>>>, Exhausted> {
+    let Some(mut layers) = Layers::of(board) else { return solve(board.clone(), finest, planning, nodes, budget) };
+    let (mut room, mut whole, mut layered) = (50_000 + 4 * board.game.graph.node_count(), None, None);
+    loop {
+        let wants_room = |tried: &Option<Refined<_>>| match tried {
+            Some(Refined::Open { stopped: Some(Exhausted { limit: Limit::States(most), .. }), .. }) => {
+                *most < budget.max_states
+            }
+            _ => tried.is_none(),
+        };
+        if wants_room(&whole) {
+            whole = Some(solve(board.clone(), finest, planning, nodes, &budget.capped(room))?);
+        }
+        if let Some(decided) = whole.take_if(|it| !matches!(it, Refined::Open { .. })) {
+            return Ok(decided);
+        }
+        if wants_room(&layered) {
+            layered = Some(layers.decide(finest, planning, &budget.capped(4 * room)));
+            *nodes = layers.nodes.max(*nodes);
+        }
+        // The layered one errs less, so what it leaves open the whole one would too.
+        if let Some(settled) = layered.take_if(|it| !matches!(it, Refined::Open { stopped: Some(_), .. })) {
+            return Ok(settled);
+        }
+        // Once the whole one has gone as far as the precision allows, the other is worth only a modest effort.
+        if let Some(open) = whole.take_if(|it| matches!(it, Refined::Open { stopped: None, .. })) {
+            return Ok(open);
+        }
+        if !wants_room(&whole) && !wants_room(&layered) {
+            let margin = |tried: &Refined<_>| match tried {
+                Refined::Open { precision, .. } => (precision.is_none(), precision.clone()),
+                _ => (true, None),
+            };
+            return Ok(whole.into_iter().chain(layered).min_by_key(margin).expect("both were tried"));
+        }
+        room = room.saturating_mul(8).min(usize::MAX / 4);
+    }
 }

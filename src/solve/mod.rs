@@ -10,6 +10,7 @@ mod frontier;
 mod frontier_plan;
 mod iterate;
 mod knowledge;
+mod layered;
 mod optimum;
 pub(crate) mod parity;
 mod plan;
@@ -256,7 +257,7 @@ fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<
     let (player, mut nodes) = (board.objective.player, 0);
     let steepest = board.objective.claims().iter().map(|claim| claim.discount.clone()).max().unwrap_or_default();
     let mut plan = None;
-    let mut winner = match explicit::solve(board.clone(), &settings.precision, planning, &mut nodes, budget)? {
+    let mut winner = match explicit::solve_either_way(&board, &settings.precision, planning, &mut nodes, budget)? {
         Refined::Wins(found) => {
             plan = found;
             Ok(player)
@@ -286,4 +287,17 @@ fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<
         }
     }
     Ok(Decision { nodes, plan, ..Decision::new(Engine::Product, winner) })
+}
+
+/// The decisions of the whole product and of the layered one, with the latter's plan, if the goal suits both.
+#[cfg(test)]
+pub(crate) fn both_ways(problem: &Problem, Settings { precision, budget, .. }: &Settings) -> Option<[Decision; 2]> {
+    let board = Rc::new(Board::new(Objective::of(problem, Player::System).ok()?, budget).ok()?);
+    let layered = layered::Layers::of(&board)?.decide(precision, true, budget);
+    let whole = explicit::solve(board, precision, false, &mut 0, budget).ok()?;
+    Some([whole, layered].map(|refined| match refined {
+        Refined::Wins(plan) => Decision { plan, ..Decision::new(Engine::Product, Ok(Player::System)) },
+        Refined::Loses => Decision::new(Engine::Product, Ok(Player::Environment)),
+        Refined::Open { .. } => Decision::new(Engine::Product, Err(Undecided::default())),
+    }))
 }

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use num_traits::One;
 
+use super::board::Board;
+use super::layered::Layers;
 use super::{Accuracy, Decision, Engine, Settings, Undecided, Value, decide_and_plan, decide_formula};
 use crate::aggregate::Relation;
 use crate::comparator::tail_range;
@@ -11,11 +13,11 @@ use crate::ir::{Optimum, Threshold};
 use crate::limits::{Exhausted, Limit};
 use crate::number::{self, Rational};
 use crate::player::Player;
-use crate::product::Problem;
+use crate::product::{Objective, Problem};
 
 /// Beyond this many states the exact value, which it takes to know whether the value is attained, must be asked for.
 const EXACT_STATES: usize = 200_000;
-/// With no `within`, bisection goes only as far as products of about this size take it.
+/// With no `within`, the product engine goes only as far as products of about this size take it.
 const MODEST_STATES: usize = 2_000_000;
 
 #[derive(Clone, Debug)]
@@ -35,6 +37,15 @@ pub(crate) fn guaranteeing(problem: &Problem, bound: Rational) -> Problem {
     let mut bounded = problem.ensuring(Threshold { weight, discount, relation, bound }, span);
     bounded.goal.optimum = None;
     bounded
+}
+
+/// A short decimal below `value`, by at most half of `within`.
+pub(super) fn just_below(value: &Rational, within: &Rational) -> Rational {
+    let mut step = Rational::one();
+    while step > within / number::integer(2) {
+        step /= number::integer(10);
+    }
+    ((value / &step).ceil() - Rational::one()) * step
 }
 
 /// Works in the sign in which more is better.
@@ -77,15 +88,6 @@ impl Search<'_> {
         decide_formula(&bounded, &bounded.goal.formula(), &Settings { accuracy, ..self.settings.clone() })
     }
 
-    /// A short decimal that is below `lower` and within the tolerance of `upper`, which is less than half of it above.
-    fn just_below(&self, lower: &Rational) -> Rational {
-        let mut step = Rational::one();
-        while step > &self.optimum.within / number::integer(2) {
-            step /= number::integer(10);
-        }
-        ((lower / &step).ceil() - Rational::one()) * step
-    }
-
     /// For the engines that give the value.
     fn directly(&self) -> Result<Decision, Exhausted> {
         let is_cheap = self.problem.arena.state_count() <= EXACT_STATES;
@@ -99,7 +101,7 @@ impl Search<'_> {
             _ if decision.winner.as_ref().ok() != Some(&Player::System) => return Ok(decision),
             Some(Value::Between { lower, upper }) if lower == upper => {
                 let attained = self.decide_at(&lower, Accuracy::Verdict)?.winner.ok() == Some(Player::System);
-                (if attained { lower } else { self.just_below(&lower) }, Some(attained))
+                (if attained { lower } else { just_below(&lower, &self.optimum.within) }, Some(attained))
             }
             Some(Value::Between { lower, upper }) => {
                 if &upper - &lower > &self.optimum.within / number::integer(2) {
@@ -111,7 +113,7 @@ impl Search<'_> {
                     }
                     .directly();
                 }
-                (self.just_below(&lower), None)
+                (just_below(&lower, &self.optimum.within), None)
             }
             // The system can break an assumption, so any bound can be had; it is left free to keep its guarantees.
             _ => (self.floor.clone(), None),
@@ -154,13 +156,29 @@ impl Search<'_> {
         if !self.optimum.is_tolerance_stated {
             settings.budget = settings.budget.capped(MODEST_STATES.max(4 * *nodes));
         }
+        // If the sum can be left to the frontier, each rounding gives a bound on the value outright.
+        let bounded = guaranteeing(self.problem, self.signed(&gap.start));
+        let board = Objective::of(&bounded, Player::System).and_then(|it| Board::new(it, &settings.budget)).ok();
+        let keeps_it = |board: &Board, layers: &Layers| {
+            board.objective.origins[layers.kept].atom as usize == self.problem.goal.atoms.len()
+        };
+        if let Some(mut layers) = board.as_ref().and_then(|board| Layers::of(board).filter(|it| keeps_it(board, it))) {
+            let start = gap.start.clone();
+            let stopped = layers.narrow(gap, &self.optimum.within, &settings.precision, &settings.budget).err();
+            *nodes = layers.nodes.max(*nodes);
+            // Where this got nowhere, pruning may still let the whole product through.
+            if gap.start > start {
+                let is_narrow = &gap.end - &gap.start <= self.optimum.within;
+                return if is_narrow { Ok(()) } else { Err(Undecided { stopped, margin: None }) };
+            }
+        }
         let mut sharpness = 0;
         while &gap.end - &gap.start > self.optimum.within {
             // A bound near the value takes a fine precision, while one to either side of it is soon decided.
             let (start, width) = (gap.start.clone(), &gap.end - &gap.start);
             let grain = number::power_of_two(number::floor_log2(&width) - 3);
             settings.precision = (&grain / number::power_of_two(sharpness)).max(self.settings.precision.clone());
-            let mut open = None;
+            let (mut open, mut cramped) = (None, None);
             for eighths in [4, 2, 6] {
                 let bound = ((&start + &width * number::ratio(eighths, 8)) / &grain).round() * &grain;
                 let bounded = guaranteeing(self.problem, self.signed(&bound));
@@ -168,6 +186,7 @@ impl Search<'_> {
                     .unwrap_or_else(|exhausted| Decision::stopped(settings.engine, exhausted));
                 *nodes = probe.nodes.max(*nodes);
                 open = probe.winner.as_ref().err().cloned();
+                cramped = cramped.or_else(|| open.clone().filter(|it| it.stopped.is_some()));
                 match probe.winner {
                     Ok(Player::System) => gap.start = bound,
                     Ok(Player::Environment) => gap.end = bound,
@@ -175,7 +194,8 @@ impl Search<'_> {
                 }
                 break;
             }
-            match open {
+            // Once a probe has run out of room, the next ones are closer to the value and would too.
+            match cramped.filter(|_| &gap.end - &gap.start > self.optimum.within).or(open) {
                 Some(open) if open.stopped.is_some() || settings.precision == self.settings.precision => {
                     return Err(open);
                 }

@@ -85,6 +85,20 @@ fn prove(problem: &Problem, machine: &Machine, counter: Option<u64>, budget: &Bu
     match objective.claims().len() {
         0 => Ok(counter.unwrap_or(0)),
         1 => sum::prove(&plays, &objective.claims()[0], missed, counter, budget),
+        _ if residuals.needs_every_claim() => {
+            let each = || objective.claims().iter().map(|claim| sum::prove(&plays, claim, missed, counter, budget));
+            if counter.is_some() || !machine.has_timer() {
+                return each().try_fold(0, |_, proven| proven);
+            }
+            // A claim that holds whenever the counter expires may have no slack to show for it, so it gets a second look.
+            let counter = each().flatten().max().ok_or(Rejection::Unproven)?;
+            verify(
+                problem,
+                &if counter == 0 { machine.expired() } else { Machine { counter, ..machine.clone() } },
+                budget,
+            )?;
+            Ok(counter)
+        }
         claims => match (0..claims).find_map(|claim| by_one_claim(claim).ok()) {
             Some(counter) => Ok(counter),
             None if machine.has_timer() => Err(Rejection::Unproven),

@@ -239,3 +239,55 @@ fn a_bisection_that_is_cut_short_keeps_what_it_has_proven() {
     assert_eq!(decide("", 2_000), Some(Player::System));
     assert_eq!(decide("within 1/10", 1_000_000), Some(Player::System));
 }
+
+#[test]
+fn the_layered_product_agrees_with_the_whole_one_and_its_plans_are_verified() {
+    let mut wins = [0, 0];
+    for mut random in seeds(300) {
+        let discounts: &[&str] = if random.bool() { &["2", "3/2"] } else { &["2", "3"] };
+        let (arena, clauses) = (random::arena(&mut random), random::clauses(&mut random));
+        let thresholds: String = (0..random.usize(2..4))
+            .map(|_| format!("ensure {};\n", random::threshold(&mut random, discounts)))
+            .collect();
+        let spec = compile(&format!("{arena}goal G on A {{\n{clauses}{thresholds}}}"));
+        let settings = Settings { engine: Engine::Product, precision: ratio(1, 8), ..Settings::default() };
+        let mut answer = spec.solve(0, &settings, None, Effort::None).unwrap();
+        let Some([whole, layered]) = crate::solve::both_ways(answer.problem.as_ref().unwrap(), &settings) else {
+            continue;
+        };
+        let (Ok(winner), text) = (layered.winner.clone(), spec.sources.text(spec.root)) else {
+            assert!(discounts.contains(&"3/2"));
+            continue;
+        };
+        assert!(whole.winner.is_err() || whole.winner.ok() == Some(winner), "{text}");
+        wins[winner as usize] += 1;
+        answer.decision = layered;
+        if winner == Player::System {
+            let built = crate::driver::Controller::new(&mut answer, winner, &settings.budget);
+            assert!(built.is_ok(), "{text}{:?}", built.err());
+        }
+    }
+    assert!(wins[0].min(wins[1]) > 20, "{wins:?}");
+}
+
+#[test]
+fn an_optimum_beside_a_budget_has_a_guarantee_that_can_be_had_and_a_ceiling_that_cannot() {
+    let mut narrowed = 0;
+    for mut random in seeds(60) {
+        let (arena, clauses) = (random::arena(&mut random), random::clauses(&mut random));
+        let (budget, discount) = (random::threshold(&mut random, &["2", "3/2"]), pick(&mut random, &["2", "3/2"]));
+        let with = |last: &str| compile(&format!("{arena}goal G on A {{\n{clauses}ensure {budget};\n{last};\n}}"));
+        let spec = with(&format!("maximize discounted(v + w, {discount}) within 1/10"));
+        let settings = Settings { precision: ratio(1, 64), ..Settings::default() };
+        let decision = spec.solve(0, &settings, None, Effort::None).unwrap().decision;
+        let (Ok(Player::System), Some(Value::Between { lower, upper })) = (decision.winner, decision.value) else {
+            continue;
+        };
+        assert!(&upper - &lower <= ratio(1, 10));
+        controller(&spec, Engine::Auto, Player::System);
+        let above = with(&format!("ensure discounted(v + w, {discount}) > {upper}"));
+        assert_ne!(above.solve(0, &settings, None, Effort::None).unwrap().decision.winner.ok(), Some(Player::System));
+        narrowed += 1;
+    }
+    assert!(narrowed > 5);
+}
