@@ -1,7 +1,10 @@
 //! The games that the benchmarks run on.
 
-use std::fmt::Write;
-use std::path::Path;
+use std::collections::BTreeSet;
+use std::fmt::Write as _;
+use std::fs::File;
+use std::io::{BufWriter, Write as _};
+use std::path::{Path, PathBuf};
 
 /// One choice each round, and no way to the end but through every state.
 pub const RING: &str = "const N = 1000;
@@ -23,14 +26,20 @@ pub fn random_discounted_game(folder: &Path, states: usize) -> String {
     "const BOUND = 0;\narena A = load(\"random.txt\");\ngoal G on A { ensure discounted(reward, 3/2) >= BOUND; }".into()
 }
 
-/// As many priorities as nodes, and two to five edges a node.
-pub fn random_parity_game(nodes: usize) -> String {
-    let (mut random, mut text) = (fastrand::Rng::with_seed(2), format!("parity {nodes};\n"));
-    for node in 0..nodes {
-        let targets: std::collections::BTreeSet<usize> =
-            (0..random.usize(2..=5)).map(|_| random.usize(..nodes)).collect();
+/// Saves a game with two to five edges a node.
+///
+/// It goes straight to its file, since a child's peak memory counts that of this process.
+pub fn random_parity_game(folder: &Path, nodes: usize, priorities: usize) -> PathBuf {
+    let (mut random, path) =
+        (fastrand::Rng::with_seed(2), folder.join(format!("random-{nodes}-nodes-{priorities}-priorities.pg")));
+    let lines = (0..nodes).map(|node| {
+        let targets: BTreeSet<usize> = (0..random.usize(2..=5)).map(|_| random.usize(..nodes)).collect();
         let targets: Vec<String> = targets.iter().map(usize::to_string).collect();
-        let _ = writeln!(text, "{node} {} {} {};", random.usize(..nodes), random.u8(..2), targets.join(","));
+        format!("{node} {} {} {};\n", random.usize(..priorities), random.u8(..2), targets.join(","))
+    });
+    let mut file = BufWriter::new(File::create(&path).expect("the scratch folder is writable"));
+    for line in std::iter::once(format!("parity {nodes};\n")).chain(lines) {
+        file.write_all(line.as_bytes()).expect("there is room for the game");
     }
-    text
+    path
 }

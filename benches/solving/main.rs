@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | `SATIS_BASELINE` | a program for the store alone, run as `PROGRAM N DISCOUNT` |
 //! | `SATIS_NONINTEGERGAMES`, `SATIS_GAMES` | that prototype, and a folder of its games |
+//! | `SATIS_GAME_CASES` | which of them, as `NAME:K,...` for d = 1 + 2^-K |
 //! | `SATIS_OINK`, `SATIS_PARITY_GAMES` | Oink, and a folder of `.pg` files |
 //! | `SATIS_PLOT` | where to write the plot of the three engines |
 
@@ -121,15 +122,19 @@ fn ring(folder: &Path) {
 /// The three engines, as the bound moves across the value.
 fn engines(folder: &Path) {
     const ENGINES: [&str; 3] = ["frontier", "product", "iterate"];
-    let file = saved(folder, "random.satis", &generators::random_discounted_game(folder, 20_000));
+    let file = saved(folder, "random.satis", &generators::random_discounted_game(folder, 2_000));
     let report: serde_json::Value =
         serde_json::from_slice(&satis("solve", &file, "--exact --json").output()).expect("satis gives JSON");
     let value = report["results"][0]["value"]["lower"].as_str().expect("the goal has a value");
     println!("| Bound − value | {} |\n| ---: | ---: | ---: | ---: |", ENGINES.join(" | "));
-    let offsets = ["-1", "-1e-3", "-1e-6", "-1e-9", "0", "1e-9", "1e-6", "1e-3", "1"];
+    let offsets = ["-1", "-0.1", "-1e-3", "-1e-12", "0", "1e-12", "1e-3", "0.1", "1"];
     let row = |offset: &str| {
         let runs = ENGINES.map(|engine| {
-            satis("solve", &file, &format!("--no-explain --engine {engine} -D BOUND={value}+({offset})"))
+            satis(
+                "solve",
+                &file,
+                &format!("--no-explain --precision 1/32 --engine {engine} -D BOUND={value}+({offset})"),
+            )
         });
         let costs = measure(&runs.each_ref(), 3);
         println!("| {offset} | {} |", costs.iter().map(Cost::time).collect::<Vec<_>>().join(" | "));
@@ -175,10 +180,11 @@ fn prototype(folder: &Path) {
 }
 
 fn parity(folder: &Path) {
-    let random = saved(folder, "random.pg", &generators::random_parity_game(1_000_000));
+    // With as many priorities as nodes, Oink spends nearly all its time reading, which would flatter the ratio.
+    let random = generators::random_parity_game(folder, 1_000_000, 1_000);
     timing::heading();
     let Some(oink) = peer("SATIS_OINK") else {
-        let smaller = saved(folder, "smaller.pg", &generators::random_parity_game(100_000));
+        let smaller = generators::random_parity_game(folder, 100_000, 1_000);
         return compare(
             "a random game of 10⁶ nodes",
             &satis("solve", random, ""),
@@ -195,13 +201,13 @@ fn parity(folder: &Path) {
         .map(|entry| entry.path())
         .collect();
     games.sort_by_key(|path| std::cmp::Reverse(path.metadata().map_or(0, |metadata| metadata.len())));
-    for game in games.into_iter().take(2).chain([random]) {
+    for (game, rounds) in games.into_iter().take(2).map(|game| (game, 21)).chain([(random, 7)]) {
         compare(
             &game.file_name().unwrap_or_default().to_string_lossy(),
             &satis("solve", &game, ""),
             "Oink",
             &Run::new(&oink).with_path(&game),
-            7,
+            rounds,
         );
     }
 }

@@ -19,11 +19,26 @@ pub(crate) fn parse(file: FileId, source: &str) -> Result<Listing, Diagnostic> {
     let mut initial: Option<(u32, &str)> = None;
     let mut payoffs: FxHashMap<&str, u32> = FxHashMap::default();
     let mut words: Vec<&str> = vec![];
+    // Ids are mostly small numbers. This holds each one's state plus 1, so that untouched pages cost nothing.
+    let mut numbered = vec![0u32; source.len() / 2];
     for line in source.lines() {
-        let line = line.split('#').next().unwrap_or("").trim();
+        let line = line[..line.bytes().position(|byte| byte == b'#').unwrap_or(line.len())].trim();
         words.clear();
-        words.extend(line.split_whitespace());
-        let mut state = |word: &str| listing.state(text::normalize(word), place(word));
+        if line.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) {
+            words.extend(line.split_ascii_whitespace());
+        } else {
+            words.extend(line.split_whitespace());
+        }
+        let mut state = |word: &str| {
+            // `07` and `+7` are other names than `7`.
+            let number = word.parse::<usize>().ok().filter(|_| !word.starts_with(['0', '+']));
+            let mut unnumbered = 0;
+            let known = number.and_then(|number| numbered.get_mut(number)).unwrap_or(&mut unnumbered);
+            if *known == 0 {
+                *known = listing.state(text::normalize(word), place(word)) + 1;
+            }
+            *known - 1
+        };
         match words[..] {
             [] => {}
             [id] if id.contains([',', ';']) => {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Span;
-use crate::graph::Interner;
+use crate::graph::{Interner, NONE};
 use crate::number::Rational;
 use crate::player::Player;
 
@@ -20,7 +20,8 @@ pub(crate) struct Listing {
     pub edges: Vec<ListedEdge>,
     /// The distinct rows of weights.
     pub payoffs: Interner<Vec<Rational>>,
-    distinct_edges: FxHashSet<(u32, u32, u32, Option<String>)>,
+    distinct_edges: FxHashSet<[u32; 4]>,
+    move_names: Interner<String>,
 }
 
 #[derive(Debug)]
@@ -61,7 +62,8 @@ impl Listing {
 
     /// Adds an edge, unless it repeats an earlier one exactly.
     pub fn add_edge(&mut self, edge: ListedEdge) {
-        if self.distinct_edges.insert((edge.source, edge.target, edge.payoff, edge.name.clone())) {
+        let name = edge.name.clone().map_or(NONE, |name| self.move_names.intern(name));
+        if self.distinct_edges.insert([edge.source, edge.target, edge.payoff, name]) {
             self.edges.push(edge);
         }
     }
