@@ -74,6 +74,10 @@ pub(super) fn catch_interrupts() {
 
 /// 0 means one for each core. Where threads cannot be had, this one does all the work.
 pub(super) fn start_threads(count: usize) {
+    // The usual pool starts by itself when it is first needed, which for a small game is never.
+    if count == 0 && address_space().is_none() {
+        return;
+    }
     let can_spawn =
         || std::thread::Builder::new().stack_size(8 << 20).spawn(|| ()).is_ok_and(|probe| probe.join().is_ok());
     let pool = rayon::ThreadPoolBuilder::new();
