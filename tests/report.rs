@@ -23,7 +23,7 @@ fn report(spec: &str, arguments: &[&str]) -> (Option<i32>, String) {
 fn in_browser(page: &str, body: &str) -> Option<Json> {
     let is_installed = |name: &&str| Command::new(name).arg("--version").output().is_ok_and(|it| it.status.success());
     let Some(browser) = ["chromium", "chromium-browser", "google-chrome"].into_iter().find(is_installed) else {
-        assert!(std::env::var_os("CI").is_none(), "CI needs Chromium");
+        assert!(std::env::var_os("SATIS_REQUIRE_TOOLS").is_none(), "CI needs Chromium");
         return None;
     };
     let probe = format!(

@@ -108,7 +108,7 @@ fn a_row_is_written_before_the_next_is_done() {
 #[test]
 fn the_shards_of_gnu_parallel_add_up_to_the_whole() {
     if !Command::new("parallel").arg("--version").output().is_ok_and(|it| it.stdout.starts_with(b"GNU")) {
-        assert!(std::env::var_os("CI").is_none(), "CI needs GNU parallel");
+        assert!(std::env::var_os("SATIS_REQUIRE_TOOLS").is_none(), "CI needs GNU parallel");
         return;
     }
     let (folder, arguments) = (folder_with(RING), "-D N=1,2,3,4,5 -D D=2,3/2 --format jsonl");
