@@ -11,15 +11,13 @@ use super::frontier_plan::FrontierPlan;
 use super::optimum::just_below;
 use super::plan::Plan;
 use super::value::{Accuracy, Value};
-use crate::comparator::{Comparator, Rounding};
+use crate::comparator::{Comparator, Rounding, tail_range};
 use crate::limits::{Budget, Exhausted};
 use crate::number::{self, Rational};
-use crate::product::{Claim, Objective};
+use crate::product::Claim;
 
 pub(super) struct Layers<'a> {
     board: &'a Board,
-    /// The claim that is left to the frontier.
-    pub kept: usize,
     watched: Vec<Claim>,
     /// The size of the largest game so far.
     pub nodes: usize,
@@ -35,16 +33,21 @@ struct Layer {
 }
 
 impl<'a> Layers<'a> {
-    /// It keeps the last of the claims that no comparator follows exactly, or else the last of all.
+    /// Keeps the claim that a comparator would serve worst: one that can go either way, and has no exact comparator.
     pub fn of(board: &'a Board) -> Option<Layers<'a>> {
-        let Objective { origins, problem, .. } = &board.objective;
+        let difficulty = |&claim: &usize| {
+            let Claim { weights, discount, bound, .. } = &board.objective.claims()[claim];
+            let (least, most) = tail_range(weights, discount);
+            ((least..=most).contains(bound), !discount.is_integer(), board.objective.origins[claim].atom)
+        };
+        Layers::keeping(board, (0..board.objective.claims().len()).max_by_key(difficulty)?)
+    }
+
+    pub fn keeping(board: &'a Board, kept: usize) -> Option<Layers<'a>> {
         let mut watched = board.objective.claims().to_vec();
-        if watched.len() < 2 || problem.observations.is_some() || !board.residuals.needs_every_claim() {
-            return None;
-        }
-        let kept = (0..watched.len()).max_by_key(|&it| (!watched[it].discount.is_integer(), origins[it].atom))?;
         watched.remove(kept);
-        Some(Layers { board, kept, watched, nodes: 0 })
+        let suits = board.objective.problem.observations.is_none() && board.residuals.needs_every_claim();
+        (suits && !watched.is_empty()).then_some(Layers { board, watched, nodes: 0 })
     }
 
     fn solve(

@@ -159,10 +159,11 @@ impl Search<'_> {
         // If the sum can be left to the frontier, each rounding gives a bound on the value outright.
         let bounded = guaranteeing(self.problem, self.signed(&gap.start));
         let board = Objective::of(&bounded, Player::System).and_then(|it| Board::new(it, &settings.budget)).ok();
-        let keeps_it = |board: &Board, layers: &Layers| {
-            board.objective.origins[layers.kept].atom as usize == self.problem.goal.atoms.len()
-        };
-        if let Some(mut layers) = board.as_ref().and_then(|board| Layers::of(board).filter(|it| keeps_it(board, it))) {
+        let layers = board.as_ref().and_then(|board| {
+            let mut origins = board.objective.origins.iter();
+            Layers::keeping(board, origins.position(|it| it.atom as usize == self.problem.goal.atoms.len())?)
+        });
+        if let Some(mut layers) = layers {
             let start = gap.start.clone();
             let stopped = layers.narrow(gap, &self.optimum.within, &settings.precision, &settings.budget).err();
             *nodes = layers.nodes.max(*nodes);
