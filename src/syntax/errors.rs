@@ -221,7 +221,8 @@ impl Surprise<'_> {
     }
 
     fn missing_semicolon(&self) -> Option<Diagnostic> {
-        let likely = self.starts_line() || self.token(0) == Some(Token::CloseBrace);
+        let likely =
+            self.starts_line() || matches!(self.token(0), Some(Token::CloseBrace | Token::Ensure | Token::Assume));
         (self.expects(";") && likely && self.innermost_open(&[Token::OpenBracket]).is_none()).then(|| {
             let message = format!("a `;` is missing after `{}`", text::one_line(self.word(1)));
             Diagnostic::new(Code::Syntax, self.span(1), message).label("add `;` after this")
@@ -229,17 +230,15 @@ impl Surprise<'_> {
     }
 
     fn reserved_word(&self) -> Option<Diagnostic> {
-        let word = self.word(0);
-        (RESERVED.contains(&word) && self.expects("name") && !self.expects("number") && !self.expects("broken")).then(
-            || {
-                Diagnostic::new(
-                    Code::ReservedWord,
-                    self.span(0),
-                    format!("`{word}` is a reserved word, and cannot be a name"),
-                )
+        // As the name of a clause, `next` passes for the start of its formula until the `:` comes.
+        let back = usize::from(self.word(0) == ":" && matches!(self.word(2), "ensure" | "assume"));
+        let wants_name = back == 1 || (self.expects("name") && !self.expects("number") && !self.expects("broken"));
+        let word = self.word(back);
+        (RESERVED.contains(&word) && wants_name).then(|| {
+            let message = format!("`{word}` is a reserved word, and cannot be a name");
+            Diagnostic::new(Code::ReservedWord, self.span(back), message)
                 .help(format!("choose another name, such as `{word}_`"))
-            },
-        )
+        })
     }
 
     /// In an arena any name may start an edge, so a wrong keyword shows only at the word after it.

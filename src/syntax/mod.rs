@@ -49,7 +49,9 @@ pub(crate) fn parse(file: FileId, source: &str, diagnostics: &mut Vec<Diagnostic
         // A reserved word that was declared as a name is one from then on, wherever it cannot be itself.
         let is_misnamed = |&index: &usize| tokens.get(index).is_some_and(|it| misnamed.contains(&it.1));
         let reused = [at, at.wrapping_sub(1)].into_iter().find(is_misnamed);
-        if let Some(index) = reused.or((diagnostic.code == Code::ReservedWord).then_some(at))
+        let blamed = diagnostic.span.filter(|_| diagnostic.code == Code::ReservedWord);
+        let declared = blamed.and_then(|span| tokens.iter().position(|it| (it.0..it.2) == span.range()));
+        if let Some(index) = reused.or(declared)
             && misnamed.len() < 4 * MOST_ERRORS
         {
             errors.extend(reused.is_none().then_some(diagnostic));

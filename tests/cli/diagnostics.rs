@@ -21,7 +21,7 @@ goal Main on A {
 ";
 
 /// What to replace, by what, the code and line of the one error, and a word that it mentions.
-const MISTAKES: [(&str, &str, &str, &str); 48] = [
+const MISTAKES: [(&str, &str, &str, &str); 51] = [
     ("std.math;", "std.maths;", "E0104:1", "std.math"),
     ("import std.math;", "", "E0101:10", "import std.math"),
     ("N = 4;", "N = 4", "E0002:2", ";"),
@@ -69,6 +69,9 @@ const MISTAKES: [(&str, &str, &str, &str); 48] = [
     ("const N = 4;", "const N = 4; const next = 2;\nconst M = next == 2 || 1 < next;", "E0003:2", "reserved"),
     ("on A {", "on A", "E0002:13", "`{` is missing"),
     ("{ floor(k", "{ let (a, a) = (1, 2); floor(k", "E0102:3", "twice"),
+    ("ensure always !top", "ensure next: always !top", "E0003:14", "reserved"),
+    ("always !top;", "always !top ensure true;", "E0002:14", "`;` is missing"),
+    ("x == N - 1;", "[[1], [0, 1]][x % 2][0] == 1;", "E0205:11", "domain"),
     ("2) >= 0", "2)", "E0201:15", "compare"),
 ];
 
@@ -123,6 +126,7 @@ fn a_clause_that_reaches_less_far_than_it_looks_is_warned_of() {
             }
         }
     }
+    assert_eq!(codes("always !top -> discounted(reward, 3) > 0"), "");
     assert_eq!(["!top", "next top"].map(codes), ["W0008:14", ""]);
     let empty = Folder::with_spec("arena A { system move wait {} }\ngoal G on A {}");
     assert_eq!(empty.satis("check spec.satis --json").codes(), ["W0008:2"]);

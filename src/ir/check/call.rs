@@ -220,6 +220,7 @@ impl<'a> Checker<'a, '_> {
                 "an aggregate speaks of whole plays, and belongs in a goal's clause",
             ));
         }
+        self.aggregates += 1;
         self.scope.setting = Setting::Summand;
         self.expect(weight, &Type::Rat);
         self.scope.setting = Setting::Goal;

@@ -103,8 +103,12 @@ impl<'a> Checker<'a, '_> {
             ExprKind::Prefix(_, operand) => self.temporal([operand]),
             ExprKind::Temporal(left, _, right) => self.temporal([left, right]),
             ExprKind::Implies(left, right) => {
-                self.warn_of_loose_premise(left, expr.span);
-                self.connective([left, right])
+                let (aggregates, found) = (self.aggregates, self.connective([left, right]));
+                // A threshold cannot stand under `always`, so then there is only one reading.
+                if self.aggregates == aggregates {
+                    self.warn_of_loose_premise(left, expr.span);
+                }
+                found
             }
             ExprKind::Chain(first, rest) if matches!(rest[0].0, Operator::Iff | Operator::Or | Operator::And) => {
                 self.connectives(first, rest)
@@ -221,7 +225,8 @@ impl<'a> Checker<'a, '_> {
         let (mut left, mut is_temporal) = (first, self.expect(first, &Type::Ltl) == Type::Ltl);
         for (operator, right) in rest {
             let found = self.expect(right, &Type::Ltl);
-            if found == Type::Bool {
+            let is_constant = matches!(self.peek(right, Wanted::Value), Some((Target::Definition(_), _)));
+            if found == Type::Bool && !is_constant {
                 let shown = match operator {
                     Operator::Iff => "<->",
                     Operator::Or => "||",

@@ -125,6 +125,8 @@ struct Checker<'a, 'b> {
     used: FxHashSet<Span>,
     scope: Scope,
     depth: usize,
+    /// How many have been met so far.
+    aggregates: usize,
     /// A note for each `-D` that changes a type, which is the likely cause of any mismatch.
     retyped: Vec<String>,
 }
@@ -150,6 +152,7 @@ pub(super) fn check<'a>(
         used: FxHashSet::default(),
         scope: Scope::default(),
         depth: 0,
+        aggregates: 0,
         retyped: vec![],
     };
     checker.declare_globals();

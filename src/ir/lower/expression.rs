@@ -80,7 +80,14 @@ impl<'a> Lowerer<'a, '_> {
             ExprKind::Comprehension(..) => self.array_of(expr),
             ExprKind::Index(base, index) => {
                 let (base, position) = (self.eval(base)?, self.scalar(index)?);
-                self.element(&base, position, index.span)
+                self.element(&base, position, index.span).map_err(|Stop(error)| {
+                    Stop(error.map(|error| match error.code {
+                        Code::LengthMismatch => error.help(
+                            "where rows differ in length, one that the state chooses can only be a domain, as in `k in ROWS[x]`",
+                        ),
+                        _ => error,
+                    }))
+                })
             }
             ExprKind::Call(callee, arguments) => self.call(span, callee, arguments),
             ExprKind::Prefix(prefix, operand) => self.prefix(*prefix, operand, span),
