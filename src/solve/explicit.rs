@@ -9,12 +9,11 @@ use num_traits::Zero;
 
 use super::board::Board;
 use super::explicit_plan::ExplicitPlan;
-use super::layered::Layers;
 use super::parity;
 use super::plan::Plan;
 use super::pruning::Shears;
 use crate::comparator::{Comparator, Rounding, tail_range};
-use crate::limits::{Budget, Exhausted, Limit};
+use crate::limits::{Budget, Exhausted};
 use crate::number::{self, Rational};
 use crate::player::Player;
 use crate::product::{Claim, DebtGame};
@@ -135,51 +134,4 @@ pub(super) fn solve(
         Refined::Loses => Refined::Loses,
         Refined::Open { precision, stopped } => Refined::Open { precision, stopped },
     })
-}
-
-/// Like [`solve`], but the whole product and the layered one take turns, with ever more room. The first is far smaller
-/// where pruning bites, and the second wherever it does not.
-pub(super) fn solve_either_way(
-    board: &Rc<Board>,
-    finest: &Rational,
-    planning: bool,
-    nodes: &mut usize,
-    budget: &Budget,
-) -> Result<Refined<Option<Box<dyn Plan>>>, Exhausted> {
-    let Some(mut layers) = Layers::of(board) else { return solve(board.clone(), finest, planning, nodes, budget) };
-    let (mut room, mut whole, mut layered) = (50_000 + 4 * board.game.graph.node_count(), None, None);
-    loop {
-        let wants_room = |tried: &Option<Refined<_>>| match tried {
-            Some(Refined::Open { stopped: Some(Exhausted { limit: Limit::States(most), .. }), .. }) => {
-                *most < budget.max_states
-            }
-            _ => tried.is_none(),
-        };
-        if wants_room(&whole) {
-            whole = Some(solve(board.clone(), finest, planning, nodes, &budget.capped(room))?);
-        }
-        if let Some(decided) = whole.take_if(|it| !matches!(it, Refined::Open { .. })) {
-            return Ok(decided);
-        }
-        if wants_room(&layered) {
-            layered = Some(layers.decide(finest, planning, &budget.capped(4 * room)));
-            *nodes = layers.nodes.max(*nodes);
-        }
-        // The layered one errs less, so what it leaves open the whole one would too.
-        if let Some(settled) = layered.take_if(|it| !matches!(it, Refined::Open { stopped: Some(_), .. })) {
-            return Ok(settled);
-        }
-        // Once the whole one has gone as far as the precision allows, the other is worth only a modest effort.
-        if let Some(open) = whole.take_if(|it| matches!(it, Refined::Open { stopped: None, .. })) {
-            return Ok(open);
-        }
-        if !wants_room(&whole) && !wants_room(&layered) {
-            let margin = |tried: &Refined<_>| match tried {
-                Refined::Open { precision, .. } => (precision.is_none(), precision.clone()),
-                _ => (true, None),
-            };
-            return Ok(whole.into_iter().chain(layered).min_by_key(margin).expect("both were tried"));
-        }
-        room = room.saturating_mul(8).min(usize::MAX / 4);
-    }
 }

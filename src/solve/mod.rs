@@ -11,11 +11,13 @@ mod frontier_plan;
 mod iterate;
 mod knowledge;
 mod layered;
+mod manners;
 mod optimum;
 pub(crate) mod parity;
 mod plan;
 mod pruning;
 mod temporal;
+mod turns;
 mod value;
 
 use std::fmt;
@@ -24,8 +26,11 @@ use std::rc::Rc;
 pub(crate) use cooperative::{best_edges, greatest_sum, some_play_meets};
 pub(crate) use explicit::comparators;
 pub(crate) use knowledge::{Dilemma, find_dilemma};
+pub(crate) use manners::must_forsake_guarantees;
 pub(crate) use optimum::{Optimized, guaranteeing};
 pub(crate) use plan::{HIDDEN, Plan};
+#[cfg(test)]
+pub(crate) use turns::both_ways;
 pub(crate) use value::{Accuracy, Value};
 
 use crate::aggregate::Relation;
@@ -40,6 +45,7 @@ use board::Board;
 use explicit::Refined;
 use frontier::Frontier;
 use frontier_plan::FrontierPlan;
+use manners::mannered_plan;
 
 /// How a goal is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -178,31 +184,6 @@ fn decide_and_plan(problem: &Problem, settings: &Settings, player: Player) -> Re
     Ok(Decision { plan, ..decision })
 }
 
-/// From the best manners to the least: rely on no assumption; break none; break one only where that is needed.
-fn mannered_plan(problem: &Problem, settings: &Settings) -> Option<Box<dyn Plan>> {
-    let (goal, budget) = (&problem.goal, &settings.budget);
-    let attempt = |board: Result<Board, Exhausted>| play(board.ok()?, settings, true).ok()?.plan;
-    let mut assumes_a_sum = false;
-    goal.assumed()
-        .for_each_atom(&mut |atom| assumes_a_sum |= matches!(goal.atoms[atom as usize].0, Atom::Discounted(_)));
-    let unaided = || Board::new(Objective::new(problem, &goal.guaranteed(), Player::System)?, budget);
-    let courteous = |obliging| Board::courteous(Objective::of(problem, Player::System)?, obliging, budget);
-    (!assumes_a_sum)
-        .then(|| attempt(unaided()))
-        .flatten()
-        .or_else(|| attempt(courteous(true)))
-        // The last kind steers tables, which the engine for `sees` does not have.
-        .or_else(|| goal.sees.is_none().then(|| attempt(courteous(false))).flatten())
-}
-
-/// Whether it is proven that the system loses unless it makes a move after which no play can keep both the assumptions
-/// and the guarantees.
-pub(crate) fn must_forsake_guarantees(problem: &Problem, settings: &Settings) -> bool {
-    let board = Objective::of(problem, Player::System).and_then(|it| Board::courteous(it, true, &settings.budget));
-    let decision = board.and_then(|board| play(board, settings, false));
-    decision.is_ok_and(|it| it.winner.ok() == Some(Player::Environment))
-}
-
 /// A winning plan for `player`, if one is found, with no regard for manners.
 pub(crate) fn plan(problem: &Problem, settings: &Settings, player: Player) -> Result<Option<Box<dyn Plan>>, Exhausted> {
     if player == Player::Environment && problem.observations.is_some() {
@@ -257,7 +238,7 @@ fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<
     let (player, mut nodes) = (board.objective.player, 0);
     let steepest = board.objective.claims().iter().map(|claim| claim.discount.clone()).max().unwrap_or_default();
     let mut plan = None;
-    let mut winner = match explicit::solve_either_way(&board, &settings.precision, planning, &mut nodes, budget)? {
+    let mut winner = match turns::solve(&board, &settings.precision, planning, &mut nodes, budget)? {
         Refined::Wins(found) => {
             plan = found;
             Ok(player)
@@ -287,17 +268,4 @@ fn play_explicitly(board: Board, settings: &Settings, planning: bool) -> Result<
         }
     }
     Ok(Decision { nodes, plan, ..Decision::new(Engine::Product, winner) })
-}
-
-/// The decisions of the whole product and of the layered one, with the latter's plan, if the goal suits both.
-#[cfg(test)]
-pub(crate) fn both_ways(problem: &Problem, Settings { precision, budget, .. }: &Settings) -> Option<[Decision; 2]> {
-    let board = Rc::new(Board::new(Objective::of(problem, Player::System).ok()?, budget).ok()?);
-    let layered = layered::Layers::of(&board)?.decide(precision, true, budget);
-    let whole = explicit::solve(board, precision, false, &mut 0, budget).ok()?;
-    Some([whole, layered].map(|refined| match refined {
-        Refined::Wins(plan) => Decision { plan, ..Decision::new(Engine::Product, Ok(Player::System)) },
-        Refined::Loses => Decision::new(Engine::Product, Ok(Player::Environment)),
-        Refined::Open { .. } => Decision::new(Engine::Product, Err(Undecided::default())),
-    }))
 }
