@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Code, Diagnostic, Sources};
 use crate::driver::{self, Effort, Question, Spec};
 use crate::emit::Target;
 use crate::limits::{Budget, on_deep_stack};
@@ -18,7 +18,8 @@ fn settings() -> Settings {
 fn show(diagnostic: &Diagnostic, sources: &Sources) {
     diagnostic.render(sources, false);
     diagnostic.json(sources);
-    assert!(!diagnostic.message.contains("fault in Satis"), "{}", diagnostic.message);
+    // Messages with other codes quote the input, and so may say anything.
+    assert!(diagnostic.code != Code::BadGoal || !diagnostic.message.contains("fault in Satis"), "{diagnostic:?}");
 }
 
 /// Compiles and solves a spec in which every data file holds `data`.
