@@ -227,12 +227,7 @@ impl<'a> Checker<'a, '_> {
             let found = self.expect(right, &Type::Ltl);
             let is_constant = matches!(self.peek(right, Wanted::Value), Some((Target::Definition(_), _)));
             if found == Type::Bool && !is_constant {
-                let shown = match operator {
-                    Operator::Iff => "<->",
-                    Operator::Or => "||",
-                    _ => "&&",
-                };
-                self.warn_of_loose_prefix(left, right.span, shown);
+                self.warn_of_loose_prefix(left, right.span, operator.symbol());
             }
             (left, is_temporal) = (right, is_temporal || found == Type::Ltl);
         }

@@ -32,14 +32,12 @@ impl Checker<'_, '_> {
     }
 
     /// No infinite word runs through a state with no way out, so a slip in a name silently drops words.
-    pub(super) fn warn_of_blind_alleys(&mut self, members: &[AutomatonMember]) {
-        let edges = || {
-            members.iter().filter_map(|member| match member {
-                AutomatonMember::Edge { edge, .. } => Some(edge),
-                AutomatonMember::Initial(_) => None,
-            })
+    pub(super) fn warn_of_blind_alleys<'a>(&mut self, members: &'a [AutomatonMember]) {
+        let source = |member: &'a AutomatonMember| match member {
+            AutomatonMember::Edge { edge, .. } => Some(edge.source.text.as_str()),
+            AutomatonMember::Initial(_) => None,
         };
-        let sources: FxHashSet<&str> = edges().map(|edge| edge.source.text.as_str()).collect();
+        let sources: FxHashSet<&str> = members.iter().filter_map(source).collect();
         let named = members.iter().flat_map(|member| match member {
             AutomatonMember::Edge { edge, .. } => std::slice::from_ref(&edge.target),
             AutomatonMember::Initial(names) => names,

@@ -141,10 +141,7 @@ impl<'a> Lowerer<'a, '_> {
                 // Any value will do for finding the errors in the moves and the goals.
                 Err(Stop(Some(error))) => {
                     self.diagnostics.push(error);
-                    Value::of_layout(&layout, &mut |scalar| {
-                        slots.push(scalar.bounds().0);
-                        Term::ZERO
-                    });
+                    layout.for_each_scalar("", &mut |_, scalar| slots.push(scalar.bounds().0));
                 }
                 Err(Stop(None)) => is_whole = false,
             }

@@ -55,8 +55,11 @@ impl<'a> Lowerer<'a, '_> {
             .into_iter()
             .zip(self.context.atom_spans.drain(..))
             .collect();
-        self.program.goals.extend((!failed).then_some(goal));
-        if failed { Err(Stop(None)) } else { Ok(()) }
+        if failed {
+            return Err(Stop(None));
+        }
+        self.program.goals.push(goal);
+        Ok(())
     }
 
     fn clause(&mut self, ast::Clause { span, kind }: &'a ast::Clause, goal: &mut Goal) -> Lowered<()> {
