@@ -125,17 +125,13 @@ fn broken_assumption(problem: &Problem, budget: Budget) -> Option<Diagnostic> {
         .find(|clause| goal.assumptions.len() == 1 || can_break(&clause.formula));
     let (formula, what) = alone
         .map_or((goal.assumed(), "the assumptions together"), |clause| (clause.formula.clone(), "this assumption"));
-    let (message, help) = match solve::some_play_meets(problem, &formula, &settings.budget) {
-        Ok(false) => (
-            format!("the environment cannot keep {what}: no play does"),
-            "the goal is met whatever the system does; check the assumption against the moves",
-        ),
-        _ => (
-            format!("the system can break {what}, and so meet the goal without its guarantees"),
-            "assume only what the environment alone controls",
-        ),
-    };
-    let warning = Diagnostic::new(Code::BrokenAssumption, alone.unwrap_or(first).span, message).help(help);
+    let warning = |message: String| Diagnostic::new(Code::BrokenAssumption, alone.unwrap_or(first).span, message);
+    if solve::some_play_meets(problem, &formula, &settings.budget) == Ok(false) {
+        let warning = warning(format!("the environment cannot keep {what}: no play does"));
+        return Some(warning.help("the goal is met whatever the system does; check the assumption against the moves"));
+    }
+    let warning = warning(format!("the system can break {what}, and so meet the goal without its guarantees"))
+        .help("assume only what the environment alone controls");
     Some(match solve::must_forsake_guarantees(problem, &settings) {
         true => warning.note("it has no other way to win, so in some plays its controller will give up the guarantees"),
         false => warning,

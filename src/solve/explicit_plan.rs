@@ -78,16 +78,17 @@ impl ExplicitPlan {
             }
             _ => idle.rank(game.payoff_ids.get(edge)),
         };
-        let tables =
+        // An open debt is no reason to starve an assumption, so the product follows the table for sums that are met.
+        let adviser = board.is_courteous().then(|| tracks.intern(board.residuals.track(|_| true)));
+        let tables: Vec<Vec<u32>> =
             tracks.values().iter().map(|&track| board.table(track, &preference, budget)).collect::<Result<_, _>>()?;
         let preferred = |edge: usize| preference(inner_edges[edge] as usize);
         let solve = |graph: &Graph, preference: Preference<'_>| {
             parity::solve(&parity::Game { graph, ..parity_game(&product, &graph.reversed()) }, preference, budget)
         };
         let plain = solve(&product.graph, &preferred)?;
-        let choices = if board.is_courteous() {
-            // An open debt is no reason to starve an assumption, so follow the table for sums that are met.
-            let table = board.table(board.residuals.track(|_| true), &preference, budget)?;
+        let choices = if let Some(adviser) = adviser {
+            let table = &tables[adviser as usize];
             let advised = |node: u32| {
                 let inner = (node > LOST).then(|| table[product.game_node(node) as usize]);
                 product
