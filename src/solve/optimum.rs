@@ -84,8 +84,12 @@ impl Search<'_> {
     }
 
     fn decide_at(&self, bound: &Rational, accuracy: Accuracy) -> Result<Decision, Exhausted> {
+        self.decide_with(bound, &Settings { accuracy, ..self.settings.clone() })
+    }
+
+    fn decide_with(&self, bound: &Rational, settings: &Settings) -> Result<Decision, Exhausted> {
         let bounded = guaranteeing(self.problem, self.signed(bound));
-        decide_formula(&bounded, &bounded.goal.formula(), &Settings { accuracy, ..self.settings.clone() })
+        decide_formula(&bounded, &bounded.goal.formula(), settings)
     }
 
     /// For the engines that give the value.
@@ -156,25 +160,39 @@ impl Search<'_> {
         if !self.optimum.is_tolerance_stated {
             settings.budget = settings.budget.capped(MODEST_STATES.max(4 * *nodes));
         }
-        // If the sum can be left to the frontier, each rounding gives a bound on the value outright.
-        let bounded = guaranteeing(self.problem, self.signed(&gap.start));
-        let board = Objective::of(&bounded, Player::System).and_then(|it| Board::new(it, &settings.budget)).ok();
-        let layers = board.as_ref().and_then(|board| {
-            let mut origins = board.objective.origins.iter();
-            Layers::keeping(board, origins.position(|it| it.atom as usize == self.problem.goal.atoms.len())?)
-        });
-        if let Some(mut layers) = layers {
-            let start = gap.start.clone();
-            let stopped = layers.narrow(gap, &self.optimum.within, &settings.precision, &settings.budget).err();
-            *nodes = layers.nodes.max(*nodes);
-            // Where this got nowhere, pruning may still let the whole product through.
-            if gap.start > start {
-                let is_narrow = &gap.end - &gap.start <= self.optimum.within;
-                return if is_narrow { Ok(()) } else { Err(Undecided { stopped, margin: None }) };
-            }
+        let start = gap.start.clone();
+        let stopped = self.narrow_by_layers(gap, nodes, &settings);
+        match (self.is_narrow(gap), gap.start > start) {
+            (true, _) => Ok(()),
+            (false, true) => Err(Undecided { stopped, margin: None }),
+            // Where that got nowhere, pruning may still let the whole product through.
+            (false, false) => self.narrow_by_probes(gap, nodes, settings),
         }
+    }
+
+    fn is_narrow(&self, gap: &Range<Rational>) -> bool {
+        &gap.end - &gap.start <= self.optimum.within
+    }
+
+    /// If the sum can be left to the frontier, each rounding bounds the value outright. Gives the limit that was met.
+    fn narrow_by_layers(&self, gap: &mut Range<Rational>, nodes: &mut usize, settings: &Settings) -> Option<Exhausted> {
+        let bounded = guaranteeing(self.problem, self.signed(&gap.start));
+        let board = Board::new(Objective::of(&bounded, Player::System).ok()?, &settings.budget).ok()?;
+        let own = board.objective.origins.iter().position(|it| it.atom as usize == self.problem.goal.atoms.len())?;
+        let mut layers = Layers::keeping(&board, own)?;
+        let stopped = layers.narrow(gap, &self.optimum.within, &settings.precision, &settings.budget).err();
+        *nodes = layers.nodes.max(*nodes);
+        stopped
+    }
+
+    fn narrow_by_probes(
+        &self,
+        gap: &mut Range<Rational>,
+        nodes: &mut usize,
+        mut settings: Settings,
+    ) -> Result<(), Undecided> {
         let mut sharpness = 0;
-        while &gap.end - &gap.start > self.optimum.within {
+        while !self.is_narrow(gap) {
             // A bound near the value takes a fine precision, while one to either side of it is soon decided.
             let (start, width) = (gap.start.clone(), &gap.end - &gap.start);
             let grain = number::power_of_two(number::floor_log2(&width) - 3);
@@ -182,8 +200,8 @@ impl Search<'_> {
             let (mut open, mut cramped) = (None, None);
             for eighths in [4, 2, 6] {
                 let bound = ((&start + &width * number::ratio(eighths, 8)) / &grain).round() * &grain;
-                let bounded = guaranteeing(self.problem, self.signed(&bound));
-                let probe = decide_formula(&bounded, &bounded.goal.formula(), &settings)
+                let probe = self
+                    .decide_with(&bound, &settings)
                     .unwrap_or_else(|exhausted| Decision::stopped(settings.engine, exhausted));
                 *nodes = probe.nodes.max(*nodes);
                 open = probe.winner.as_ref().err().cloned();
@@ -196,7 +214,7 @@ impl Search<'_> {
                 break;
             }
             // Once a probe has run out of room, the next ones are closer to the value and would too.
-            match cramped.filter(|_| &gap.end - &gap.start > self.optimum.within).or(open) {
+            match cramped.filter(|_| !self.is_narrow(gap)).or(open) {
                 Some(open) if open.stopped.is_some() || settings.precision == self.settings.precision => {
                     return Err(open);
                 }
